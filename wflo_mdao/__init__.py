@@ -1,0 +1,1 @@
+"""Fast wind farm layout optimisation with OpenMDAO."""

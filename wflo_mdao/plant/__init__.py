@@ -1,0 +1,1 @@
+"""Validated, immutable, picklable data that describes a wind plant."""

@@ -1,0 +1,49 @@
+"""Where each turbine stands."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.values import Floats, Frozen, Ints, finite_vector, require, same_length
+
+_FARTHEST = 1e9  # m; beyond any map projection
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Layout(Frozen):
+    """Turbine positions in m, x to the east and y to the north.
+
+    `names` default to T1, T2, ... `types` count from 0 into the study's turbine types.
+    """
+
+    x: Floats
+    y: Floats
+    names: tuple[str, ...]
+    types: Ints
+
+    def __init__(
+        self, x: ArrayLike, y: ArrayLike, names: Sequence[str] | None = None, types: ArrayLike | None = None
+    ) -> None:
+        x, y = finite_vector("x", x), finite_vector("y", y)
+        for axis, values in (("x", x), ("y", y)):
+            require(axis, values, np.abs(values) < _FARTHEST, "a position on Earth, in m")
+        names = tuple(f"T{i + 1}" for i in range(len(x))) if names is None else tuple(map(str, names))
+        indices = np.zeros(len(x)) if types is None else finite_vector("types", types, minimum=0)
+        require("types", indices, (indices == np.round(indices)) & (indices < 2**31), "the index of a turbine type")
+        same_length(x=x, y=y)
+        same_length(x=x, names=names, types=indices)
+        name, count = Counter(names).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{count} turbines are named {name!r}; names must differ")
+        self._assign(x=x, y=y, names=names, types=indices.astype(np.int64))
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def moved_to(self, x: ArrayLike, y: ArrayLike) -> "Layout":
+        """The same turbines, in the same order, at other positions."""
+        return Layout(x, y, self.names, self.types)

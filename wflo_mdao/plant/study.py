@@ -1,0 +1,158 @@
+"""Everything that defines one layout problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.turbine import Turbine
+from wflo_mdao.plant.values import Frozen, finite_number
+from wflo_mdao.plant.wake_model import WakeModel
+from wflo_mdao.plant.wind_rose import WindRose
+
+FEASIBILITY_TOLERANCE = 1e-3  # m
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Study(Frozen):
+    """A site, its wind, its turbines and a wake model.
+
+    `turbine` is one type or a list that the layout's `types` index. `layout` is a Layout, or a count of
+    turbines to start on a square grid. `spacing` is the least distance between turbines: metres, or text such
+    as "2D" for diameters of the largest rotor in the farm.
+    """
+
+    name: str
+    turbine_types: tuple[Turbine, ...]
+    wind: WindRose
+    boundary: Boundary
+    layout: Layout
+    wake: WakeModel
+    min_spacing: float
+    layout_is_generated: bool
+    _spacing: float | str
+
+    def __init__(
+        self,
+        *,
+        turbine: Turbine | Sequence[Turbine],
+        wind: WindRose,
+        boundary: Boundary,
+        layout: Layout | int,
+        wake: WakeModel | str = "bastankhah2014",
+        spacing: float | str = "2D",
+        name: str = "study",
+    ) -> None:
+        types = tuple(turbine) if isinstance(turbine, Sequence) else (turbine,)
+        wake = WakeModel(wake) if isinstance(wake, str) else wake
+        given = [("wind", wind, WindRose), ("boundary", boundary, Boundary), ("wake", wake, WakeModel)]
+        for argument, value, kind in given + [("turbine", each, Turbine) for each in types or [None]]:
+            if not isinstance(value, kind):
+                raise InputError(f"{argument} must be a {kind.__name__}, not {type(value).__name__}")
+        generated = not isinstance(layout, Layout)
+        if not isinstance(layout, Layout):
+            layout = _starting_grid(boundary, layout, types, spacing)
+        if layout.types.max() >= len(types):
+            index = int(np.argmax(layout.types))
+            raise InputError(
+                f"turbine {layout.names[index]} has type {layout.types[index]}, "
+                f"but the study's types are numbered 0 to {len(types) - 1}"
+            )
+        if wake.needs_turbulence and wind.turbulence_intensity is None:
+            raise InputError(f"wake model {wake.preset!r}, as set, needs the wind's turbulence_intensity")
+        self._assign(
+            name=name,
+            turbine_types=types,
+            wind=wind,
+            boundary=boundary,
+            layout=layout,
+            wake=wake,
+            min_spacing=_metres(spacing, max(types[index].diameter for index in layout.types)),
+            layout_is_generated=generated,
+            _spacing=spacing,
+        )
+
+    @property
+    def n_turbines(self) -> int:
+        return len(self.layout)
+
+    @property
+    def turbines(self) -> list[Turbine]:
+        """The type of each turbine in the layout."""
+        return [self.turbine_types[index] for index in self.layout.types]
+
+    @property
+    def largest_diameter(self) -> float:
+        return max(turbine.diameter for turbine in self.turbines)
+
+    def replace(self, **changes: Any) -> "Study":
+        """A copy with some of the constructor's arguments changed."""
+        arguments: dict[str, Any] = {
+            "turbine": self.turbine_types,
+            "wind": self.wind,
+            "boundary": self.boundary,
+            "layout": self.n_turbines if self.layout_is_generated else self.layout,
+            "wake": self.wake,
+            "spacing": self._spacing,
+            "name": self.name,
+        }
+        return Study(**arguments | changes)
+
+    def check_capacity(self) -> None:
+        """Raise an InputError if no layout can hold this many turbines."""
+        _check_capacity(self.boundary, self.n_turbines, self.min_spacing)
+
+    def violations(self, x: ArrayLike, y: ArrayLike) -> list[str]:
+        """What makes these positions infeasible by more than 1 mm, according to shapely. Empty if nothing does."""
+        layout = self.layout.moved_to(x, y)
+        found = []
+        outside = self.boundary.distance_outside(layout.x, layout.y)
+        if count := np.count_nonzero(outside > FEASIBILITY_TOLERANCE):
+            worst = np.argmax(outside)
+            found.append(f"{count} outside the boundary, {layout.names[worst]} by {outside[worst]:.3f} m")
+        points = shapely.points(layout.x, layout.y)
+        first, second = shapely.STRtree(points).query(points, "dwithin", self.min_spacing)
+        shortfall = np.where(first < second, self.min_spacing - shapely.distance(points[first], points[second]), 0)
+        if count := np.count_nonzero(shortfall > FEASIBILITY_TOLERANCE):
+            worst = np.argmax(shortfall)
+            found.append(
+                f"{count} {'pair' if count == 1 else 'pairs'} closer than {self.min_spacing:g} m, "
+                f"{layout.names[first[worst]]} and {layout.names[second[worst]]} by {shortfall[worst]:.3f} m"
+            )
+        return found
+
+
+def _starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float | str) -> Layout:
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+        raise InputError(f"layout must be a Layout or a number of turbines of at least 1, not {count!r}")
+    if len(types) > 1:
+        raise InputError(f"with {len(types)} turbine types, a count is not enough: give a layout with their types")
+    _check_capacity(boundary, int(count), _metres(spacing, types[0].diameter))
+    return Layout(*boundary.grid(int(count)))
+
+
+def _check_capacity(boundary: Boundary, count: int, spacing: float) -> None:
+    bound = boundary.capacity_bound(spacing)
+    if count > bound:
+        raise InputError(
+            f"{count} turbines do not fit: {spacing:g} m apart, no more than {bound:.0f} can stand on these "
+            f"{boundary.geometry.area / 1e6:.3g} km²"
+        )
+
+
+def _metres(spacing: float | str, diameter: float) -> float:
+    if not isinstance(spacing, str):
+        return finite_number("spacing", spacing, minimum=0)
+    text = spacing.strip().lower()
+    unit = diameter if text.endswith("d") else 1.0
+    try:
+        number = float(text[:-1] if text.endswith(("d", "m")) else text)
+    except ValueError:
+        raise InputError(f"spacing is {spacing!r}, but must be metres (400) or rotor diameters (2D)") from None
+    return unit * finite_number("spacing", number, minimum=0)

@@ -1,0 +1,150 @@
+"""A turbine type."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
+
+from wflo_mdao.plant.curve import Curve
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.values import (
+    Floats,
+    Frozen,
+    finite_number,
+    finite_vector,
+    positive_number,
+    require,
+    same_length,
+)
+
+_HIGHEST_CT = 2.0  # some data sheets pass 1 near cut-in; far above that, it is a percentage
+
+
+@dataclass(frozen=True, eq=False)
+class Turbine(Frozen):
+    """A turbine type. Build it with `from_power_curve`, `from_cp_curve` or `from_rated_power`.
+
+    Lengths are in m, speeds in m/s and power in W. Tables are interpolated linearly. Power is zero
+    outside `cut_in` to `cut_out`. Ct keeps the end values of its table there, or is `idle_ct` if given.
+    """
+
+    diameter: float
+    hub_height: float
+    power: Curve
+    ct: Curve
+    name: str = "turbine"
+
+    def __post_init__(self) -> None:
+        self._assign(
+            diameter=positive_number("diameter", self.diameter),
+            hub_height=positive_number("hub_height", self.hub_height),
+        )
+        if not (isinstance(self.power, Curve) and isinstance(self.ct, Curve)):
+            raise InputError("build a Turbine with from_power_curve, from_cp_curve or from_rated_power")
+
+    @classmethod
+    def from_power_curve(
+        cls,
+        *,
+        diameter: float,
+        hub_height: float,
+        speeds: ArrayLike,
+        power: ArrayLike,
+        ct: ArrayLike,
+        ct_speeds: ArrayLike | None = None,
+        cut_in: float | None = None,
+        cut_out: float | None = None,
+        idle_ct: float | None = None,
+        name: str = "turbine",
+    ) -> "Turbine":
+        """From electrical power at `speeds`, whose ends are the default `cut_in` and `cut_out`."""
+        curve = Curve.linear(*_table("speeds", speeds, "power", power))
+        running = _running_range(curve, cut_in, cut_out)
+        thrust = _thrust(speeds if ct_speeds is None else ct_speeds, ct, running, idle_ct)
+        return cls(diameter, hub_height, curve.within(*running), thrust, name)
+
+    @classmethod
+    def from_cp_curve(
+        cls,
+        *,
+        diameter: float,
+        hub_height: float,
+        speeds: ArrayLike,
+        cp: ArrayLike,
+        ct: ArrayLike,
+        ct_speeds: ArrayLike | None = None,
+        air_density: float = 1.225,
+        efficiency: float = 1.0,
+        cut_in: float | None = None,
+        cut_out: float | None = None,
+        idle_ct: float | None = None,
+        name: str = "turbine",
+    ) -> "Turbine":
+        """From the power coefficient at `speeds`. Cp is interpolated, not power."""
+        table_speeds, values = _table("speeds", speeds, "cp", cp)
+        require("cp", values, values < 1, "below 1")
+        if positive_number("efficiency", efficiency) > 1:
+            raise InputError(f"efficiency is {efficiency:g}, but must be at most 1")
+        area = np.pi * positive_number("diameter", diameter) ** 2 / 4
+        factor = 0.5 * positive_number("air_density", air_density) * area * efficiency
+        curve = Curve.linear(table_speeds, values).times_cube(factor)
+        running = _running_range(curve, cut_in, cut_out)
+        thrust = _thrust(speeds if ct_speeds is None else ct_speeds, ct, running, idle_ct)
+        return cls(diameter, hub_height, curve.within(*running), thrust, name)
+
+    @classmethod
+    def from_rated_power(
+        cls,
+        *,
+        diameter: float,
+        hub_height: float,
+        rated_power: float,
+        rated_speed: float,
+        cut_in: float,
+        cut_out: float,
+        ct: ArrayLike,
+        ct_speeds: ArrayLike | None = None,
+        idle_ct: float | None = None,
+        name: str = "turbine",
+    ) -> "Turbine":
+        """Power rises with the cube of the speed above `cut_in` until it is rated. `ct` may be one number."""
+        rated_power = positive_number("rated_power", rated_power)
+        rated_speed = finite_number("rated_speed", rated_speed)
+        cut_in, cut_out = finite_number("cut_in", cut_in, minimum=0), finite_number("cut_out", cut_out)
+        if not cut_in < rated_speed <= cut_out:
+            raise InputError(f"cut_in, rated_speed and cut_out must rise, but are {cut_in}, {rated_speed}, {cut_out}")
+        cubic = polynomial.polypow([-cut_in, 1], 3) * rated_power / (rated_speed - cut_in) ** 3
+        curve = Curve(np.array([cut_in, rated_speed]), np.array([np.zeros(4), cubic, [rated_power, 0, 0, 0]]))
+        thrust = _thrust(ct_speeds, ct, (cut_in, cut_out), idle_ct)
+        return cls(diameter, hub_height, curve.within(cut_in, cut_out), thrust, name)
+
+
+def _table(speeds_name: str, speeds: ArrayLike, name: str, values: ArrayLike) -> tuple[Floats, Floats]:
+    speeds = finite_vector(speeds_name, speeds, minimum=0)
+    values = finite_vector(name, values, minimum=0)
+    same_length(**{speeds_name: speeds, name: values})
+    if len(speeds) < 2:
+        raise InputError(f"{name} needs at least two points")
+    require(speeds_name, speeds, np.r_[True, np.diff(speeds) > 0], "above the speed before it")
+    return speeds, values
+
+
+def _running_range(curve: Curve, cut_in: float | None, cut_out: float | None) -> tuple[float, float]:
+    lowest = curve.knots[0] if cut_in is None else finite_number("cut_in", cut_in, minimum=0)
+    highest = curve.knots[-1] if cut_out is None else finite_number("cut_out", cut_out)
+    if lowest >= highest:
+        raise InputError(f"cut_in ({lowest:g}) must be below cut_out ({highest:g})")
+    return lowest, highest
+
+
+def _thrust(speeds: ArrayLike | None, ct: ArrayLike, running: tuple[float, float], idle_ct: float | None) -> Curve:
+    values = finite_vector("ct", ct, minimum=0)
+    require("ct", values, values <= _HIGHEST_CT, f"at most {_HIGHEST_CT:g}")
+    if np.ndim(ct) == 0:
+        curve = Curve.constant(values[0])
+    elif speeds is None:
+        raise InputError("ct is a table, so it needs ct_speeds")
+    else:
+        curve = Curve.linear(*_table("ct_speeds", speeds, "ct", values))
+    return curve if idle_ct is None else curve.within(*running, finite_number("idle_ct", idle_ct, minimum=0))

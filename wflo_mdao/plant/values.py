@@ -1,0 +1,72 @@
+"""Checks that turn what a user gave into finite numbers and read-only arrays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wflo_mdao.plant.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+class Frozen:
+    """Base of frozen dataclasses whose arrays are read-only too, also after unpickling."""
+
+    def _assign(self, **fields: Any) -> None:
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._assign(**state)
+
+
+def require(name: str, values: Floats, valid: NDArray[np.bool_], demand: str) -> None:
+    """Raise an InputError that names the first of `values` that is not `valid`."""
+    if not np.all(valid):
+        index = tuple(int(i) for i in np.argwhere(~np.asarray(valid))[0])
+        place = f"{name}[{', '.join(map(str, index))}]" if index else name
+        raise InputError(f"{place} is {values[index]:g}, but must be {demand}")
+
+
+def finite_array(name: str, values: ArrayLike, *, minimum: float | None = None) -> Floats:
+    """A copy of `values` as finite floats."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be numbers, in rows of equal length ({error})") from None
+    if array.size == 0:
+        raise InputError(f"{name} is empty")
+    require(name, array, np.isfinite(array), "a finite number")
+    if minimum is not None:
+        require(name, array, array >= minimum, f"at least {minimum:g}")
+    return array
+
+
+def finite_vector(name: str, values: ArrayLike, *, minimum: float | None = None) -> Floats:
+    array = np.atleast_1d(finite_array(name, values, minimum=minimum))
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a flat list of numbers, but has shape {array.shape}")
+    return array
+
+
+def finite_number(name: str, value: Any, *, minimum: float | None = None) -> float:
+    if value is None or isinstance(value, bool) or finite_array(name, value, minimum=minimum).ndim:
+        raise InputError(f"{name} must be one number, not {value!r}")
+    return float(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    number = finite_number(name, value)
+    if number <= 0:
+        raise InputError(f"{name} is {number:g}, but must be above 0")
+    return number
+
+
+def same_length(**columns: Any) -> None:
+    if len({len(column) for column in columns.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
+        raise InputError(f"lengths differ: {lengths}")

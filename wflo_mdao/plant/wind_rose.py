@@ -1,0 +1,244 @@
+"""The wind resource, as a table of wind states."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wflo_mdao.plant.errors import InputError, InputWarning
+from wflo_mdao.plant.values import (
+    Floats,
+    Frozen,
+    finite_array,
+    finite_number,
+    finite_vector,
+    positive_number,
+    require,
+    same_length,
+)
+
+_WEIBULL_SPEEDS = np.arange(1.0, 31.0)
+_FINEST_STEP = 0.05
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class WindRose(Frozen):
+    """Wind states on the axes (direction, speed).
+
+    Directions are where the wind comes from, in degrees clockwise from north. `speeds` (m/s) is one row
+    for all directions or a row for each. `turbulence_intensity` is a fraction: one number, or any array that
+    broadcasts to the table. With a `shear_exponent`, speeds hold at `reference_height` (m) and follow a power law.
+    """
+
+    directions: Floats
+    speeds: Floats
+    probability: Floats
+    turbulence_intensity: Floats | None
+    shear_exponent: float
+    reference_height: float | None
+    _origin: "WindRose | None"  # what this rose was resampled from, so that resampling twice blurs nothing
+
+    def __init__(
+        self,
+        directions: ArrayLike,
+        speeds: ArrayLike,
+        probability: ArrayLike,
+        *,
+        turbulence_intensity: ArrayLike | None = None,
+        shear_exponent: float = 0.0,
+        reference_height: float | None = None,
+    ) -> None:
+        directions = _directions(directions)
+        speeds = np.atleast_1d(finite_array("speeds", speeds, minimum=0))
+        shape = (len(directions), speeds.shape[-1])
+        table = finite_array("probability", probability, minimum=0)
+        if table.shape != shape and not (1 in shape and table.ndim < 2 and table.size == np.prod(shape)):
+            raise InputError(f"probability has shape {table.shape}, but there are {shape} (directions, speeds)")
+        intensity = _turbulence(turbulence_intensity)
+        shear_exponent = finite_number("shear_exponent", shear_exponent)
+        if abs(shear_exponent) > 1:
+            raise InputError(f"shear_exponent is {shear_exponent:g}, but must lie between -1 and 1")
+        if reference_height is not None:
+            reference_height = positive_number("reference_height", reference_height)
+        elif shear_exponent:
+            raise InputError("shear_exponent needs reference_height, the height at which the speeds hold")
+        self._assign(
+            directions=directions,
+            speeds=_spread("speeds", speeds, shape),
+            turbulence_intensity=None if intensity is None else _spread("turbulence_intensity", intensity, shape),
+            probability=_as_fractions("probability", table).reshape(shape),
+            shear_exponent=shear_exponent,
+            reference_height=reference_height,
+            _origin=None,
+        )
+
+    @classmethod
+    def from_states(
+        cls,
+        directions: ArrayLike,
+        speeds: ArrayLike,
+        probability: ArrayLike,
+        *,
+        turbulence_intensity: ArrayLike | None = None,
+        shear_exponent: float = 0.0,
+        reference_height: float | None = None,
+    ) -> "WindRose":
+        """From one entry per wind state, in any order."""
+        columns = {
+            "speeds": finite_vector("speeds", speeds, minimum=0),
+            "probability": finite_vector("probability", probability, minimum=0),
+        }
+        directions = _directions(directions)
+        intensity = _turbulence(turbulence_intensity)
+        if intensity is not None:
+            columns["turbulence_intensity"] = _spread("turbulence_intensity", intensity, directions.shape)
+        same_length(directions=directions, **columns)
+        return cls(**_tabulate(directions, columns), shear_exponent=shear_exponent, reference_height=reference_height)
+
+    @classmethod
+    def from_weibull(
+        cls,
+        directions: ArrayLike,
+        frequency: ArrayLike,
+        scale: ArrayLike,
+        shape: ArrayLike,
+        *,
+        speeds: ArrayLike | None = None,
+        direction_step: float = 1.0,
+        turbulence_intensity: ArrayLike | None = None,
+        shear_exponent: float = 0.0,
+        reference_height: float | None = None,
+    ) -> "WindRose":
+        """From sectors with a Weibull `scale` (A, m/s) and `shape` (k), spread over bins of `direction_step`.
+
+        `speeds` are the centres of the speed bins, 1 to 30 m/s by default. `turbulence_intensity` may be
+        given by sector.
+        """
+        directions = _directions(directions)
+        frequency = finite_vector("frequency", frequency, minimum=0)
+        scale, shape = finite_vector("scale", scale), finite_vector("shape", shape)
+        same_length(directions=directions, frequency=frequency, scale=scale, shape=shape)
+        require("scale", scale, scale > 0, "above 0")
+        require("shape", shape, shape > 0, "above 0")
+        speeds = finite_vector("speeds", _WEIBULL_SPEEDS if speeds is None else speeds, minimum=0)
+        if len(speeds) < 2:
+            raise InputError("speeds needs at least two bins")
+        require("speeds", speeds, np.r_[True, np.diff(speeds) > 0], "above the speed before it")
+        half = np.diff(speeds) / 2
+        edges = np.maximum(np.r_[speeds[0] - half[0], speeds[:-1] + half, speeds[-1] + half[-1]], 0)
+        in_bin = -np.diff(np.exp(-((edges / scale[:, None]) ** shape[:, None])), axis=1)
+        intensity = _turbulence(turbulence_intensity)
+        sectors = cls(
+            directions,
+            speeds,
+            np.full(in_bin.shape, 1 / in_bin.size),
+            turbulence_intensity=intensity[:, None] if intensity is not None and intensity.ndim == 1 else intensity,
+            shear_exponent=shear_exponent,
+            reference_height=reference_height,
+        )
+        # Calms and storms lie outside the bins, so it is the frequencies that should sum to 1.
+        sectors._assign(probability=_as_fractions("frequency", frequency)[:, None] * in_bin)
+        if len(np.unique(directions)) == 1:
+            raise InputError("one Weibull sector has no width to spread over; give at least two directions")
+        return sectors.resampled(direction_step)
+
+    @property
+    def n_states(self) -> int:
+        return self.probability.size
+
+    def speed_factor(self, height: ArrayLike) -> Floats:
+        """The free wind speed at `height` over the speed in the table."""
+        return (np.asarray(height, dtype=float) / (self.reference_height or 1.0)) ** self.shear_exponent
+
+    def resampled(self, step: float) -> "WindRose":
+        """This rose in bins of `step` degrees centred on 0, `step`, ..., with the same total probability.
+
+        Each direction stands for the arc that reaches halfway to its neighbours, and shares its
+        probability among the bins that the arc covers.
+        """
+        n_bins = round(360 / finite_number("the direction step", step, minimum=_FINEST_STEP))
+        if not np.isclose(n_bins * step, 360):
+            raise InputError(f"the direction step is {step:g}, but must divide 360 degrees")
+        origin = self._origin or self
+        shares = _arc_shares(origin.directions, n_bins)
+        source, target = np.nonzero(shares)
+        weights = (shares[source, target, None] * origin.probability[source]).ravel()
+        states = np.column_stack([np.repeat(target, origin.speeds.shape[1]), origin.speeds[source].ravel()])
+        merged, state = np.unique(states, axis=0, return_inverse=True)
+        columns = {"speeds": merged[:, 1], "probability": np.bincount(state, weights)}
+        if origin.turbulence_intensity is not None:
+            weights = weights + 1e-200  # states that never occur keep a plain mean
+            weighted = np.bincount(state, weights * origin.turbulence_intensity[source].ravel())
+            columns["turbulence_intensity"] = weighted / np.bincount(state, weights)
+        rose = object.__new__(WindRose)
+        rose._assign(**vars(origin) | _tabulate(merged[:, 0] * 360 / n_bins, columns) | {"_origin": origin})
+        return rose
+
+
+def _directions(values: ArrayLike) -> Floats:
+    directions = finite_vector("directions", values)
+    require("directions", directions, np.abs(directions) <= 360, "between -360 and 360 degrees")
+    return directions % 360
+
+
+def _turbulence(values: ArrayLike | None) -> Floats | None:
+    if values is None:
+        return None
+    intensity = finite_array("turbulence_intensity", values, minimum=0)
+    require("turbulence_intensity", intensity, intensity <= 1, "a fraction, such as 0.08")
+    return intensity
+
+
+def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:
+    try:
+        return np.broadcast_to(values, shape).copy()
+    except ValueError:
+        raise InputError(f"{name} has shape {values.shape}, which does not fit the wind states, {shape}") from None
+
+
+def _as_fractions(name: str, values: Floats) -> Floats:
+    """Convert percentages and counts, and say so. Anything else is used as given."""
+    total = values.sum()
+    if total == 0:
+        raise InputError(f"{name} is zero everywhere")
+    if abs(total - 1) < 1e-5:
+        return values
+    if 90 <= total <= 105:
+        divisor, reading = 100, "so it was read as percentages and divided by 100"
+    elif np.all(values == np.round(values)):
+        divisor, reading = total, "in whole numbers, so it was read as counts and divided by that total"
+    else:
+        divisor, reading = 1, "not 1; it is used as given, and the AEP scales with it"
+    warnings.warn(f"{name} sums to {total:.6g}, {reading}", InputWarning, stacklevel=3)
+    return values / divisor
+
+
+def _tabulate(directions: Floats, columns: dict[str, Any]) -> dict[str, Any]:
+    """Arrange states in one row per direction. Short rows are filled with calms that never occur."""
+    order = np.lexsort((columns["speeds"], directions))
+    unique, first, row = np.unique(directions[order], return_index=True, return_inverse=True)
+    place = np.arange(len(order)) - first[row]
+    tables = {"directions": unique}
+    for name, values in columns.items():
+        tables[name] = np.zeros((len(unique), place.max() + 1))
+        tables[name][row, place] = values[order]
+    return tables
+
+
+def _arc_shares(directions: Floats, n_bins: int) -> Floats:
+    """The share of each direction's arc (rows) that lies in each bin (columns)."""
+    step = 360 / n_bins
+    unique, row = np.unique(directions, return_inverse=True)
+    gaps = np.diff(np.r_[unique, unique[0] + 360])
+    # A gap far wider than the usual one holds no wind, and a lone direction has no width of its own.
+    usual = np.sort(gaps)[(len(gaps) - 1) // 2] if len(unique) > 1 else step
+    gaps = np.where(gaps > 1.75 * usual, usual, gaps)
+    low, high = (unique - np.roll(gaps, 1) / 2)[:, None], (unique + gaps / 2)[:, None]
+    shares = np.zeros((len(unique), n_bins))
+    for turn in (-360, 0, 360):
+        centres = np.arange(n_bins) * step + turn
+        overlap = (np.minimum(high, centres + step / 2) - np.maximum(low, centres - step / 2)) / (high - low)
+        shares += np.where(overlap > 1e-9, overlap, 0)
+    return (shares / shares.sum(axis=1, keepdims=True))[row]
