@@ -1,1 +1,47 @@
-"""Fast wind farm layout optimisation with OpenMDAO."""
+"""Fast wind farm layout optimisation with OpenMDAO.
+
+Names are imported on first use, because OpenMDAO and numba take seconds to load.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "AEPComp": "components.aep",
+    "AutoDriver": "drivers.auto",
+    "Boundary": "plant.boundary",
+    "BoundaryComp": "components.boundary",
+    "Circle": "plant.boundary",
+    "FusedAEPComp": "components.fused_aep",
+    "GradientDriver": "drivers.gradient",
+    "InputError": "plant.errors",
+    "InputWarning": "plant.errors",
+    "Layout": "plant.layout",
+    "NearestSpacingComp": "components.nearest_spacing",
+    "SLSQPDriver": "drivers.slsqp",
+    "SpacingComp": "components.spacing",
+    "Study": "plant.study",
+    "Turbine": "plant.turbine",
+    "TurbinePowerComp": "components.turbine_power",
+    "WakeDeficitComp": "components.wake_deficit",
+    "WakeModel": "plant.wake_model",
+    "WindFarmGroup": "groups.wind_farm",
+    "WindRose": "plant.wind_rose",
+    "layout_problem": "groups.layout_problem",
+    "load_study": "io.load",
+    "plot_layout": "report.layout_plot",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

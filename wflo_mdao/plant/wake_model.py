@@ -11,6 +11,15 @@ _SHARED: dict[str, Any] = {
     "constant_ct": None,
     "superposition": "squared",
     "deficit_scale": "free",
+    "rotor_points": 1,
+    "turbulence": "off",
+    "turbulence_weight": "overlap",
+    # Crespo and Hernández 1996, with the positive exponent on the intensity that Niayifar's model uses
+    "crespo_constant": 0.73,
+    "crespo_induction_exponent": 0.8325,
+    "crespo_ti_exponent": 0.0325,
+    "crespo_distance_exponent": -0.32,
+    "ct_limit": 0.9999,
 }
 _GAUSSIAN_2014 = _SHARED | {
     "deficit": "bastankhah2014",
@@ -19,6 +28,7 @@ _GAUSSIAN_2014 = _SHARED | {
     "ct_limit": 0.899,
     "induction": "momentum",
 }
+_JENSEN = _SHARED | {"deficit": "jensen", "expansion": 0.04, "induction": "momentum"}
 
 # A preset takes the settings that it lists, and no others.
 PRESETS: dict[str, dict[str, Any]] = {
@@ -26,13 +36,46 @@ PRESETS: dict[str, dict[str, Any]] = {
     "iea37": _GAUSSIAN_2014 | {"ceps": 0.25, "constant_ct": 8 / 9},
     # Bastankhah and Porté-Agel 2014
     "bastankhah2014": _GAUSSIAN_2014,
+    # Bastankhah and Porté-Agel 2016, as in FLORIS's Gauss model with its default input file
+    "bastankhah2016": _SHARED
+    | {
+        "deficit": "bastankhah2016",
+        "expansion": 0.004,
+        "expansion_per_ti": 0.38,
+        "deficit_scale": "target",
+        "rotor_points": 9,
+        "turbulence": "hard",
+        "turbulence_weight": "points",
+        "crespo_constant": 0.5,
+        "crespo_induction_exponent": 0.8,
+        "crespo_ti_exponent": 0.1,
+    },
+    # Niayifar and Porté-Agel 2016, as Thomas et al. 2022 ran it
+    "niayifar": _SHARED
+    | {
+        "deficit": "niayifar",
+        "expansion": 0.003678,
+        "expansion_per_ti": 0.3837,
+        "superposition": "linear",
+        "deficit_scale": "local-sheared",
+        "turbulence": "hard",
+    },
+    # Jensen 1983, Katic et al. 1986
+    "jensen": _JENSEN,
+    # Jensen 1983, as Thomas et al. 2022 ran it
+    "jensen-cosine": _JENSEN | {"deficit": "jensen-cosine", "expansion": 0.1, "constant_ct": 8 / 9, "spread_angle": 20.0},
 }
 
-_CHOICES = {
+_CHOICES: dict[str, tuple[Any, ...]] = {
     "superposition": ("linear", "squared"),
-    "deficit_scale": ("free", "local"),
+    "deficit_scale": ("free", "target", "local", "local-sheared"),
     "induction": ("momentum", "madsen"),
+    "rotor_points": (1, 4, 9, 16, 25),
+    "turbulence": ("off", "hard", "smooth"),
+    "turbulence_weight": ("overlap", "points"),
 }
+_HAVE_A_CORE = ("bastankhah2016", "niayifar")  # whose length depends on the turbulence
+_UPPER_LIMITS = {"constant_ct": 1, "ct_limit": 1, "spread_angle": 90}
 
 
 @dataclass(frozen=True, init=False)
@@ -63,7 +106,7 @@ class WakeModel(Frozen):
     @property
     def needs_turbulence(self) -> bool:
         """Whether the model reads the rose's turbulence intensity."""
-        return bool(self["expansion_per_ti"])
+        return bool(self["expansion_per_ti"]) or self["turbulence"] != "off" or self["deficit"] in _HAVE_A_CORE
 
     def replace(self, **settings: Any) -> "WakeModel":
         return WakeModel(self.preset, **self.settings | settings)
@@ -71,14 +114,18 @@ class WakeModel(Frozen):
 
 def _checked(name: str, value: Any) -> Any:
     if name in _CHOICES:
-        if value not in _CHOICES[name]:
-            raise InputError(f"{name} is {value!r}, but must be one of {', '.join(_CHOICES[name])}")
+        if isinstance(value, bool) or value not in _CHOICES[name]:
+            raise InputError(f"{name} is {value!r}, but must be one of {', '.join(map(str, _CHOICES[name]))}")
         return value
     if name == "constant_ct" and value is None:
         return None
     if name.startswith("expansion"):
         return finite_number(name, value, minimum=0)
+    if name.endswith("exponent"):
+        if abs(finite_number(name, value)) > 2:
+            raise InputError(f"{name} is {value:g}, but must lie between -2 and 2")
+        return float(value)
     number = positive_number(name, value)
-    if name in ("constant_ct", "ct_limit") and number >= 1:
-        raise InputError(f"{name} is {number:g}, but must be below 1")
+    if number >= _UPPER_LIMITS.get(name, float("inf")):
+        raise InputError(f"{name} is {number:g}, but must be below {_UPPER_LIMITS[name]}")
     return number

@@ -172,8 +172,9 @@ class WindRose(Frozen):
             weights = weights + 1e-200  # states that never occur keep a plain mean
             weighted = np.bincount(state, weights * origin.turbulence_intensity[source].ravel())
             columns["turbulence_intensity"] = weighted / np.bincount(state, weights)
+        directions = merged[:, 0].astype(float) * 360 / n_bins
         rose = object.__new__(WindRose)
-        rose._assign(**vars(origin) | _tabulate(merged[:, 0] * 360 / n_bins, columns) | {"_origin": origin})
+        rose._assign(**vars(origin) | _tabulate(directions, columns) | {"_origin": origin})
         return rose
 
 

@@ -1,0 +1,21 @@
+# Case 2 of Thomas et al. 2022: 38 turbines in a circle, 12 directions.
+# The tables are not shipped: pass their folder with --data. docs/inputs.md says what they hold.
+format_version: 1
+name: wec-2
+turbine:
+  name: Vestas V80
+  diameter: 80
+  hub_height: 70
+  cp: v80_cp.csv
+  ct: v80_ct.csv
+  efficiency: 0.944
+  cut_out: 25
+wind:
+  file: case2_rose.csv
+  turbulence_intensity: 0.108
+  shear_exponent: 0.31
+  reference_height: 80
+boundary: case2_boundary.csv
+layout: case2_baseline.csv
+spacing: 2D
+wake: niayifar

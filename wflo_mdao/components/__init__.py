@@ -1,0 +1,1 @@
+"""OpenMDAO components, each a thin shell on `physics`."""

@@ -1,0 +1,58 @@
+"""What the components share."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats
+
+POSITIONS = ("x_turbines", "y_turbines")
+
+
+class StudyComponent(om.ExplicitComponent):
+    def initialize(self) -> None:
+        self.options.declare("study", types=Study, recordable=False, desc="Site, wind, turbines and wake model")
+
+    @property
+    def study(self) -> Study:
+        return self.options["study"]
+
+    def _add_positions(self) -> None:
+        self.add_input("x_turbines", self.study.layout.x.copy(), units="m", desc="Turbine positions, east")
+        self.add_input("y_turbines", self.study.layout.y.copy(), units="m", desc="Turbine positions, north")
+
+    def _add_energy_outputs(self) -> None:
+        self.add_output("aep", units="GW*h", desc="Annual energy production of the farm")
+        self.add_output("turbine_aep", shape=self.study.n_turbines, units="GW*h", desc="The same, by turbine")
+
+
+class FlowComponent(StudyComponent):
+    """A component on the wake kernels. They are real, so under complex step the forward product carries the step."""
+
+    _INPUTS = (*POSITIONS, "wec_factor")
+
+    def setup(self) -> None:
+        self.farm = Farm(self.study)
+        self._add_positions()
+        self.add_input("wec_factor", 1.0, units=None, desc="Factor on the width of every wake; 1 is the true model")
+
+    def _flow_at(self, inputs: Any) -> tuple[Farm, Floats, Floats]:
+        wec_factor = float(inputs["wec_factor"].real.item())
+        if wec_factor != self.farm.rules.wec:
+            self.farm = self.farm.variant(wec_factor=wec_factor)
+        return self.farm, inputs["x_turbines"].real, inputs["y_turbines"].real
+
+    def _stacked(self, vector: Any) -> Any:
+        """The inputs of an OpenMDAO vector in the kernels' order, with zeros for those that it leaves out."""
+        sizes = (self.study.n_turbines, self.study.n_turbines, 1)
+        parts = zip(self._INPUTS, sizes, strict=True)
+        return np.concatenate([vector[name] if name in vector else np.zeros(size) for name, size in parts])
+
+    def _add_adjoint(self, d_inputs: Any, adjoint: Floats) -> None:
+        n = self.study.n_turbines
+        for name, part in zip(self._INPUTS, (adjoint[:n], adjoint[n:-1], adjoint[-1:]), strict=True):
+            if name in d_inputs:
+                d_inputs[name] += part

@@ -1,0 +1,37 @@
+"""Spacing of every pair of turbines."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.physics.spacing import pair_margins
+
+
+class SpacingComp(StudyComponent):
+    """One row for each pair, in the order of `numpy.triu_indices(n, 1)`. A lone turbine has one row of zero."""
+
+    def setup(self) -> None:
+        self._pairs = np.triu_indices(self.study.n_turbines, 1)
+        rows = np.arange(len(self._pairs[0]))
+        self._add_positions()
+        self.add_output(
+            "spacing_margin",
+            np.zeros(max(len(rows), 1)),
+            units="m",
+            desc="Distance within each pair less the least spacing; feasible from 0 up",
+        )
+        if len(rows):
+            self.declare_partials("spacing_margin", POSITIONS, rows=np.tile(rows, 2), cols=np.concatenate(self._pairs))
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        if self.study.n_turbines > 1:
+            outputs["spacing_margin"] = self._margins(inputs)[0]
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        if self.study.n_turbines > 1:
+            for name, slope in zip(POSITIONS, self._margins(inputs)[1:], strict=True):
+                partials["spacing_margin", name] = np.concatenate([-slope, slope])
+
+    def _margins(self, inputs: Any) -> Any:
+        return pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, self.study.min_spacing)

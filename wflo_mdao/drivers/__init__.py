@@ -1,0 +1,1 @@
+"""OpenMDAO drivers, each a thin shell on `search`."""

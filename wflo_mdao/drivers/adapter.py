@@ -1,0 +1,128 @@
+"""The one place where drivers reach into OpenMDAO's private interface. Values here are in their source's units."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from openmdao.core.driver import RecordingDebugging
+from openmdao.utils.units import convert_units
+
+from wflo_mdao.plant.values import Floats, Ints
+
+_NO_BOUND = 1e20
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A design variable, objective or constraint."""
+
+    name: str
+    source: str
+    units: str | None
+    indices: Ints  # into the flattened source
+    is_whole: bool
+    lower: Floats
+    upper: Floats
+    equals: Floats | None
+    unit_factor: float  # the driver's units per source unit
+    scaler: Floats  # the driver's scaled value per source unit
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+
+class Adapter:
+    def __init__(self, driver: Any) -> None:
+        self._driver, self.problem = driver, driver._problem()
+        self.model = self.problem.model
+        driver._check_for_missing_objective()
+        driver._total_jac = driver._total_jac_linear = None
+        self.design_variables = [self._variable(*item) for item in driver._designvars.items()]
+        self.objectives = [self._variable(*item) for item in driver._objs.items()]
+        self.constraints = [self._variable(*item) for item in driver._cons.items()]
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether a recorder or `debug_print` wants to see the driver's iterations."""
+        return bool(self._driver._rec_mgr.has_recorders() or self._driver.options["debug_print"])
+
+    @property
+    def has_reverse_mode(self) -> bool:
+        wants_totals = self._driver.recording_options["record_derivatives"]
+        return self.problem._orig_mode != "fwd" and not self.model._owns_approx_jac and not wants_totals
+
+    def get(self, variable: Variable) -> Floats:
+        return self.model._outputs._abs_get_val(variable.source)[variable.indices].astype(float)
+
+    def set(self, variable: Variable, value: Floats) -> None:
+        self.model._outputs._abs_get_val(variable.source)[variable.indices] = value
+
+    def run_model(self) -> None:
+        with RecordingDebugging(self._driver._get_name(), self._driver.iter_count, self._driver):
+            self._driver.iter_count += 1
+            self._driver._run_solve_nonlinear()
+
+    def totals(self) -> Floats:
+        """The objective and all constraints against all design variables."""
+        responses = self.objectives + self.constraints
+        names = [[variable.name for variable in group] for group in (responses, self.design_variables)]
+        totals = self._driver._compute_totals(*names, return_format="array", driver_scaling=False)
+        rows, columns = (
+            np.concatenate([np.full(len(variable), variable.unit_factor) for variable in group])
+            for group in (responses, self.design_variables)
+        )
+        return totals / rows[:, None] * columns
+
+    def linearise(self) -> None:
+        self.model.run_linearize()
+        self._driver.result.deriv_evals += 1
+
+    def reverse_product(self, seeds: list[Floats]) -> Floats:
+        """The gradient of the objective and the constraints, each weighted by its seed."""
+        by_source: dict[str, Floats] = {}
+        for variable, seed in zip(self.objectives + self.constraints, seeds, strict=True):
+            whole = by_source.setdefault(variable.source, np.zeros(self._shape(variable.source)))
+            np.add.at(whole.reshape(-1), variable.indices, seed)
+        sources = [variable.source for variable in self.design_variables]
+        self.model._doutputs.set_val(0.0)
+        # In reverse mode OpenMDAO takes its seed from the linear outputs, and leaves the result in the residuals.
+        with self.model._relevance.all_seeds_active():
+            products = self.problem.compute_jacvec_product(list(by_source), sources, "rev", by_source)
+        return np.concatenate([np.ravel(products[each.source])[each.indices] for each in self.design_variables])
+
+    def owner(self, source: str) -> Any:
+        """The component that computes an output."""
+        return self.model._get_subsystem(source.rpartition(".")[0])
+
+    def is_independent(self, source: str) -> bool:
+        return "openmdao:indep_var" in self.model._var_allprocs_abs2meta["output"][source]["tags"]
+
+    def _shape(self, source: str) -> tuple[int, ...]:
+        return self.model._var_allprocs_abs2meta["output"][source]["shape"]
+
+    def _variable(self, name: str, meta: dict[str, Any]) -> Variable:
+        source = meta["source"]
+        units = self.model._var_allprocs_abs2meta["output"][source]["units"]
+        everything = np.arange(int(np.prod(self._shape(source))))
+        indices = everything if meta["indices"] is None else everything[meta["indices"].as_array()].ravel()
+
+        def spread(value: Any) -> Floats:
+            return np.broadcast_to(np.ravel(value), indices.shape).astype(float)
+
+        def limit(key: str, absent: float) -> Floats:
+            values = spread(absent if meta.get(key) is None else meta[key])
+            return np.where(np.abs(values) < _NO_BOUND, convert_units(values, meta["units"], units), absent)
+
+        unit_factor = convert_units(1.0, units, meta["units"]) - convert_units(0.0, units, meta["units"])
+        return Variable(
+            name=name,
+            source=source,
+            units=units,
+            indices=indices,
+            is_whole=len(np.unique(indices)) == len(everything),
+            lower=limit("lower", -np.inf),
+            upper=limit("upper", np.inf),
+            equals=None if meta.get("equals") is None else limit("equals", np.nan),
+            unit_factor=unit_factor,
+            scaler=spread(1.0 if meta["total_scaler"] is None else meta["total_scaler"]) * unit_factor,
+        )

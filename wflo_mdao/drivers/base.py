@@ -1,0 +1,184 @@
+"""What every layout driver does around its search."""
+
+import secrets
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from openmdao.core.driver import Driver
+from threadpoolctl import threadpool_limits
+
+from wflo_mdao.drivers.adapter import Adapter
+from wflo_mdao.drivers.inspection import Inspection
+from wflo_mdao.drivers.interrupt import interruptible
+from wflo_mdao.drivers.model_evaluator import ModelEvaluator
+from wflo_mdao.physics.threads import available_cores
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.search.budget import Budget
+from wflo_mdao.search.evaluator import Evaluator, Point
+from wflo_mdao.search.run import Run, Step
+from wflo_mdao.search.start import make_feasible, warm_up_repair
+from wflo_mdao.search.workers import Workers
+
+_REPORT_SECONDS = 0.1
+
+
+class Progress(NamedTuple):
+    """What a driver's `callback` is handed."""
+
+    fraction: float  # of the budget; 0 if there is no limit
+    stage: str
+    evaluations: int
+    objective: float | None  # of the best feasible design so far, unscaled
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a driver's last run went. Objectives are unscaled, in their own units."""
+
+    feasible: bool
+    message: str
+    evaluator: str  # "kernels" or "model"
+    seed: int
+    seconds: float
+    evaluations: int
+    interrupted: bool
+    history: tuple[Step, ...]
+
+
+class LayoutDriver(Driver):
+    """Subclasses provide `_search`, and `_warm_up` if their kernels should compile before the clock starts."""
+
+    _DEFAULT_SECONDS: float | None = None  # the time limit if no limit of either kind is given
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        for feature in ("optimization", "gradients", "inequality_constraints", "equality_constraints"):
+            self.supports[feature] = True
+        self.supports["two_sided_constraints"] = True
+        self.supports["integer_design_vars"] = self.supports["distributed_design_vars"] = False
+        self.outcome: Outcome | None = None
+
+    def _declare_options(self) -> None:
+        declare, number = self.options.declare, (int, float, np.number)
+        declare("time_limit", None, types=number, check_valid=_positive, desc="Seconds of search, without start-up")
+        declare("max_evaluations", None, types=(int, np.integer), lower=1, desc="Layouts to score, whole or by a move")
+        declare("seed", None, types=(int, np.integer), lower=0, desc="Without a time limit it fixes the result")
+        declare("workers", None, types=int, lower=1, desc="Cores to use; all by default")
+        declare("evaluator", "auto", values=("auto", "kernels", "model"), desc="What scores a design")
+        declare("constraint_tolerance", 1e-6, lower=0.0, desc="On the model's own constraints, as they are scaled")
+        declare("callback", None, allow_none=True, recordable=False, desc="Called with a Progress as the search goes")
+        declare("disp", True, types=bool, desc="Print which evaluator runs, and how the search ended")
+
+    def _search(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def _warm_up(self, evaluator: Evaluator) -> None:
+        """Call each kernel that `_search` will, at next to no cost."""
+        if evaluator.objective_is_energy:
+            evaluator.linearise(evaluator.start)
+
+    def _get_name(self) -> str:
+        return type(self).__name__
+
+    def get_exit_status(self) -> str:
+        if self.outcome is None:
+            return "FAIL"
+        return "INFEASIBLE" if not self.outcome.feasible else "INTERRUPTED" if self.outcome.interrupted else "SUCCESS"
+
+    def run(self) -> bool:
+        """Leave the model at the best design found. Returns whether that is infeasible."""
+        self.result.reset()
+        self.outcome = None
+        adapter, cores = _checked(Adapter(self)), self.options["workers"] or available_cores()
+        inspection = Inspection(adapter, cores)
+        if inspection.study:
+            inspection.study.check_capacity()
+        model = ModelEvaluator(adapter, inspection.space, inspection.diameters, self.options["constraint_tolerance"])
+        evaluator = self._choose_evaluator(inspection, model)
+        seed = secrets.randbelow(2**31) if self.options["seed"] is None else int(self.options["seed"])
+        if evaluator.placement:
+            warm_up_repair(evaluator.placement)
+        model.evaluate(model.start)
+        self._warm_up(evaluator)
+        with ExitStack() as stack:
+            workers = Workers(stack.enter_context(ThreadPoolExecutor(cores)) if cores > 1 else None, cores)
+            if evaluator is not model:
+                stack.enter_context(threadpool_limits(1, "blas"))  # its idle threads would spin on our cores
+            observer = _Observer(self.options["callback"], model, adapter.is_watched and evaluator is not model)
+            run = Run(evaluator, self._budget(), np.random.default_rng(seed), workers, observer)
+            with interruptible(run.budget):
+                if make_feasible(run):
+                    self._search(run)
+            seconds = run.budget.elapsed
+        faults = _faults(inspection, model.evaluate(run.best.design))
+        history = tuple(step._replace(objective=model.sign * step.objective) for step in run.history)
+        if faults:
+            message = f"no feasible design was found ({'; '.join(faults)})"
+        else:
+            ending = "interrupted" if run.budget.interrupted else "finished"
+            message = f"{ending} at {adapter.objectives[0].name} = {model.sign * run.best.objective:.8g}"
+        name, evaluations = "model" if evaluator is model else "kernels", run.budget.evaluations
+        self.outcome = Outcome(not faults, message, name, seed, seconds, evaluations, run.budget.interrupted, history)
+        self._say(f"{message}, after {evaluations:,} evaluations in {seconds:.1f} s")
+        return bool(faults)
+
+    def _budget(self) -> Budget:
+        seconds, evaluations = self.options["time_limit"], self.options["max_evaluations"]
+        return Budget(self._DEFAULT_SECONDS if seconds is None and evaluations is None else seconds, evaluations)
+
+    def _choose_evaluator(self, inspection: Inspection, model: ModelEvaluator) -> Evaluator:
+        asked = self.options["evaluator"]
+        kernels, reason = (None, "that was asked for") if asked == "model" else inspection.kernel_evaluator()
+        if asked == "kernels" and kernels is None:
+            raise InputError(f"{self._get_name()}: the kernel evaluator cannot be used, because {reason}")
+        self._say(f"using the {'kernel' if kernels else 'model'} evaluator, because {reason}")
+        return kernels or model
+
+    def _say(self, message: str) -> None:
+        if self.options["disp"]:
+            print(f"{self._get_name()}: {message}")
+
+
+class _Observer:
+    """Reports progress, and shows recorders the improvements of a search that does not run the model."""
+
+    def __init__(self, callback: Any, model: ModelEvaluator, replay: bool) -> None:
+        self._callback, self._model, self._replay = callback, model, replay
+        self._due, self._shown = 0.0, 0
+
+    def __call__(self, run: Run) -> None:
+        now = time.monotonic()
+        if now < self._due:
+            return
+        if self._replay and len(run.history) > self._shown:
+            self._shown = len(run.history)
+            self._model.evaluate(run.best.design)
+        if self._callback:
+            objective = None if run.best.violation else self._model.sign * run.best.objective
+            self._callback(Progress(run.budget.fraction, run.stage, run.budget.evaluations, objective))
+        self._due = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))
+
+
+def _positive(name: str, value: Any) -> None:
+    if value is not None and not 0 < value < np.inf:
+        raise InputError(f"{name} is {value}, but must be a finite number above 0")
+
+
+def _checked(adapter: Adapter) -> Adapter:
+    if sum(map(len, adapter.objectives)) != 1:
+        raise InputError("this driver needs exactly one scalar objective")
+    if not adapter.design_variables:
+        raise InputError("the problem has no design variables; add x_turbines and y_turbines")
+    return adapter
+
+
+def _faults(inspection: Inspection, final: Point) -> list[str]:
+    """Why the design that the model now holds is infeasible: by shapely for the site, else by the model."""
+    if not np.isfinite(final.objective):
+        return ["the model failed, or gave values that are not finite"]
+    faults = inspection.study.violations(*inspection.positions()) if inspection.study else []
+    return faults or ([f"a constraint is missed by {final.violation:.3g}, as scaled"] if final.violation else [])

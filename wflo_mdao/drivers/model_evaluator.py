@@ -1,0 +1,85 @@
+"""The evaluator that runs the user's whole model, with all its constraints."""
+
+import numpy as np
+import openmdao.api as om
+from openmdao.utils.units import convert_units
+
+from wflo_mdao.drivers.adapter import Adapter, Variable
+from wflo_mdao.drivers.design_space import DesignSpace
+from wflo_mdao.plant.values import Floats, Ints
+from wflo_mdao.search.evaluator import Point, Pullback, judge
+from wflo_mdao.search.site import ACCEPTED_OVERSTEP
+
+
+class ModelEvaluator:
+    """Each finite limit of a constraint becomes one row: `factor * (responses[entry] - limit)`."""
+
+    objective_is_energy = False
+
+    def __init__(self, adapter: Adapter, space: DesignSpace, diameters: dict[str, float], tolerance: float) -> None:
+        """`diameters` names the constraints that are margins of a site, with that site's rotor diameter."""
+        self._adapter, self._space = adapter, space
+        self.start, self.lower, self.upper, self.placement = space.start, space.lower, space.upper, space.placement
+        self.sign = float(np.sign(adapter.objectives[0].scaler[0]))
+        sizes = [len(variable) for variable in adapter.objectives + adapter.constraints]
+        self._splits = np.cumsum(sizes)
+        blocks, self.other_constraints, self.n_equalities, n_rows = [np.zeros((4, 0))], [], 0, 0
+        placed = zip(adapter.constraints, self._splits, strict=False)
+        for variable, first in sorted(placed, key=lambda pair: pair[0].equals is None):
+            block = _rows(variable, first, diameters.get(variable.name), tolerance)
+            if variable.name not in diameters or variable.equals is not None:
+                self.other_constraints.append(slice(n_rows, n_rows + block.shape[1]))
+            blocks.append(block)
+            n_rows += block.shape[1]
+            self.n_equalities += 0 if variable.equals is None else block.shape[1]
+        entries, self._factors, self._limits, self._tolerance = np.hstack(blocks)
+        self._entries = entries.astype(int)
+        self._last: Point | None = None
+
+    def evaluate(self, design: Floats) -> Point:
+        self._last = None
+        self._space.set(design)
+        try:
+            self._adapter.run_model()
+            values = np.concatenate([self._adapter.get(v) for v in self._adapter.objectives + self._adapter.constraints])
+        except om.AnalysisError:  # OpenMDAO's way for a model to turn a design down
+            values = np.full(self._splits[-1], np.nan)
+        constraints = self._factors * (values[self._entries] - self._limits)
+        self._last = judge(design, self.sign * values[0], constraints, self.n_equalities, self._tolerance)
+        return self._last
+
+    def linearise(self, design: Floats) -> tuple[Point, Pullback]:
+        point = self.evaluate(design)
+        totals = None
+        if not np.isfinite(point.objective):
+            return point, lambda objective_weight, weights: np.zeros(len(design))
+        if self._adapter.has_reverse_mode:
+            self._adapter.linearise()
+        else:
+            totals = self._adapter.totals()
+
+        def pullback(objective_weight: float, weights: Floats) -> Floats:
+            seeds = np.bincount(self._entries, weights * self._factors, self._splits[-1]).astype(float)
+            seeds[0] = objective_weight * self.sign
+            if totals is not None:
+                return seeds @ totals * self._space.scale
+            return self._adapter.reverse_product(np.split(seeds, self._splits[:-1])) * self._space.scale
+
+        return point, pullback
+
+    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        if self._last is None or not np.array_equal(design, self._last.design):
+            self.evaluate(design)
+        totals = self._adapter.totals() * self._space.scale
+        return self.sign * totals[0], totals[self._entries[rows]] * self._factors[rows, None]
+
+
+def _rows(variable: Variable, first: int, diameter: float | None, tolerance: float) -> Floats:
+    """The entry, factor, limit and tolerance of each of a constraint's rows."""
+    entries, scale = first + np.arange(len(variable)), np.abs(variable.scaler)
+    if diameter is not None:
+        scale = np.full(len(variable), convert_units(1.0, variable.units, "m") / diameter)
+        tolerance = ACCEPTED_OVERSTEP / diameter
+    limits = [(1, variable.lower), (-1, variable.upper)] if variable.equals is None else [(1, variable.equals)]
+    rows = np.hstack([[entries, side * scale, limit, np.full(len(limit), tolerance)] for side, limit in limits])
+    return rows[:, np.isfinite(rows[2])]

@@ -1,0 +1,18 @@
+"""SLSQP on SciPy."""
+
+from wflo_mdao.drivers.base import LayoutDriver
+from wflo_mdao.search.run import Run
+from wflo_mdao.search.slsqp import slsqp
+
+
+class SLSQPDriver(LayoutDriver):
+    """SciPy's SLSQP, scaled, and given only the spacing and boundary rows that are near to binding."""
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        self.options.declare("tol", 1e-8, lower=0.0, desc="Stop when an iteration gains this share of the objective")
+        self.options.declare("maxiter", 1000, types=int, lower=1, desc="Most iterations")
+
+    def _search(self, run: Run) -> None:
+        run.stage = "slsqp"
+        slsqp(run, run.best.design, tolerance=self.options["tol"], max_iterations=self.options["maxiter"])

@@ -1,0 +1,81 @@
+"""A windIO system's wake settings."""
+
+from typing import Any
+
+from wflo_mdao.io.windio.node import Node
+from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.wake_model import PRESETS, WakeModel
+
+_PRESETS = {"Bastankhah2014": "bastankhah2014", "Bastankhah2016": "bastankhah2016", "Jensen": "jensen"}
+_CRESPO = ("crespo_constant", "crespo_induction_exponent", "crespo_ti_exponent", "crespo_distance_exponent")
+
+
+def read_wake(attributes: dict[str, Any]) -> WakeModel:
+    """What the file leaves out keeps the preset's value."""
+    with Node(attributes) as node:
+        node.skip_aloud("model_outputs_specification", "outputs", reason="wflo reports AEP over all wind states")
+        with node.child("flow_model") as flow_model:
+            named = flow_model.take("name")
+        with node.child("analysis") as analysis:
+            analysis.skip("HPC_config", "run_type")
+            preset, settings, free_stream_ti = _deficit(analysis, named if named in PRESETS else None)
+            induction = analysis.choose("axial_induction_model", {"1D": "momentum", "Madsen": "madsen"})
+            if induction == "madsen" or "induction" in PRESETS[preset]:  # the others are by momentum theory
+                settings["induction"] = induction
+            settings |= _turbulence(analysis, free_stream_ti)
+            with analysis.child("superposition_model") as sums:
+                settings["superposition"] = sums.choose("ws_superposition", {"Linear": "linear", "Squared": "squared"})
+                if (settings["turbulence"] or PRESETS[preset]["turbulence"]) == "off":
+                    sums.skip("ti_superposition")
+                sums.choose("ti_superposition", {"Max": None})
+            with analysis.child("rotor_averaging") as rotor:
+                settings["rotor_points"] = _rotor_points(rotor, preset)
+            with analysis.child("deflection_model") as deflection:
+                deflection.skip("name", "beta")  # no turbine is yawed, so every such model agrees
+            with analysis.child("blockage_model") as blockage:
+                blockage.choose("name", {"None": None})
+    with located("analysis"):
+        return WakeModel(preset, **{name: value for name, value in settings.items() if value is not None})
+
+
+def _deficit(analysis: Node, preset: str | None) -> tuple[str, dict[str, Any], bool]:
+    with analysis.child("wind_deficit_model") as deficit:
+        family = deficit.choose("name", _PRESETS)
+        local = deficit.take("use_effective_ws")
+        if preset is None:
+            preset = "niayifar" if family == "bastankhah2016" and local else family or "bastankhah2014"
+        settings = {"ceps": deficit.take("ceps")}
+        if local is not None and local != PRESETS[preset]["deficit_scale"].startswith("local"):
+            settings["deficit_scale"] = "local" if local else "free"
+        with deficit.child("wake_expansion_coefficient") as expansion:
+            if "k_a" in expansion or "k_b" in expansion:  # k = k_a + k_b TI, with the schema's defaults
+                settings |= {"expansion": expansion.take("k_a", 0.04), "expansion_per_ti": expansion.take("k_b", 0.0)}
+            return preset, settings, expansion.take("free_stream_ti", False)
+
+
+def _turbulence(analysis: Node, free_stream_ti: bool) -> dict[str, Any]:
+    with analysis.child("turbulence_model") as model:
+        mode = model.choose("name", {"None": "off", "CrespoHernandez": "hard"})
+        settings = {"turbulence": "off" if free_stream_ti else mode}
+        if "coefficents" in model:  # so spelt in the schema
+            coefficients = model.take("coefficents")
+            if len(coefficients) != len(_CRESPO):
+                raise InputError("coefficents: give the constant, then the exponents of induction, TI and distance")
+            settings |= dict(zip(_CRESPO, coefficients, strict=True))
+        return settings
+
+
+def _rotor_points(rotor: Node, preset: str) -> int | None:
+    for key in ("wind_speed_exponent_for_power", "wind_speed_exponent_for_ct"):
+        rotor.choose(key, {3: None})
+    averaging = {rotor.take(key) for key in ("background_averaging", "wake_averaging")} - {None}
+    sides = {rotor.take(key) for key in ("n_x_grid_points", "n_y_grid_points")} - {None}
+    if len(averaging) > 1:
+        raise InputError("background_averaging and wake_averaging that differ cannot be honoured")
+    if len(sides) > 1:
+        raise InputError("n_x_grid_points and n_y_grid_points that differ cannot be honoured")
+    if preset == "jensen" and (averaging or sides):
+        raise InputError("cannot be honoured with Jensen, whose wake is weighted by the rotor area that it covers")
+    if averaging == {"center"}:
+        return 1
+    return (sides.pop() if sides else 3) ** 2 if averaging or sides else None

@@ -1,0 +1,47 @@
+"""A windIO wind farm: its layout and its turbine types."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.io.windio.node import Node
+from wflo_mdao.io.windio.turbine import read_turbine
+from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.turbine import Turbine
+from wflo_mdao.plant.values import finite_vector
+
+
+def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[Turbine]:
+    """In the order of the file, which the layout's types index."""
+    if ("turbines" in farm) == ("turbine_types" in farm):
+        raise InputError("give either turbines or turbine_types")
+    listed = {"turbines": farm["turbines"]} if "turbines" in farm else farm["turbine_types"]
+    types = []
+    for key, content in listed.items():
+        with located(key if "turbines" in farm else f"turbine_types: {key}"), Node(content) as node:
+            types.append(read_turbine(node, air_density))
+    return types
+
+
+def read_layout(farm: dict[str, Any]) -> Layout:
+    with Node(farm) as node:
+        node.skip("name", "turbines", "electrical_substations", "electrical_collection_array", "foundations", "O_&_M")
+        keys = [str(key) for key in node.take("turbine_types", {})]
+        layouts = node.need("layouts")
+    if isinstance(layouts, list) and len(layouts) != 1:
+        raise InputError(f"layouts: there are {len(layouts)}, and wflo works on one")
+    with located("layouts"), Node(layouts[0] if isinstance(layouts, list) else layouts) as node:
+        with node.child("coordinates") as coordinates:
+            x, y = coordinates.need("x"), coordinates.need("y")
+            coordinates.skip("crs")
+            if np.ptp(finite_vector("z", coordinates.take("z", 0))) > 0:
+                raise InputError("z: ground heights that differ cannot be honoured; wflo models flat sites")
+        types = node.take("turbine_types")
+        if types is None and len(keys) > 1:
+            raise InputError(f"turbine_types is missing, and the farm has {len(keys)} types")
+        if types is not None:
+            if unknown := sorted(set(map(str, types)) - set(keys or ["0"])):
+                raise InputError(f"turbine_types: the farm has no type {unknown[0]}")
+            types = [keys.index(str(key)) if keys else 0 for key in types]
+        return Layout(x, y, node.take("turbine_identifiers"), types)

@@ -1,0 +1,116 @@
+"""A study in the flat form that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.physics.deficits import DEFICITS
+from wflo_mdao.physics.jit import Indices, inline
+from wflo_mdao.physics.lanes import padded
+from wflo_mdao.physics.piecewise import Piecewise
+from wflo_mdao.plant.curve import Curve
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats
+
+HOURS_PER_YEAR = 8760
+GWH_PER_WATT_YEAR = HOURS_PER_YEAR * 1e-9
+
+_WAKE_SIGMAS = 6.0  # cutting Gaussian wakes off here changes AEP by about 1e-8
+_SPEED_SPAN, _SPEED_BUCKETS = 40.0, 4096
+
+
+class TurbineArrays(NamedTuple):
+    kind: Indices  # (turbine,): its row in `power` and `ct`
+    diameter: Floats
+    hub_height: Floats
+    point_inflow: Floats  # (turbine, rotor point): free speed there over the rose's speed
+    source_scale: Floats  # (turbine,): unless wakes scale with the local speed, they scale with this times the rose's
+    target_scale: Floats  # (turbine, rotor point): a further factor on the combined deficit
+    power: Piecewise
+    ct: Piecewise
+
+
+class WindArrays(NamedTuple):
+    sin: Floats  # (direction,)
+    cos: Floats
+    speed: Floats  # (direction, speed), filled up to whole lanes with states that never occur
+    ti: Floats
+    gwh_per_watt: Floats
+
+
+class FlowRules(NamedTuple):
+    squared: bool
+    local: bool  # wakes scale with the waked speed of their source
+    wec: float
+    start: float  # m behind a rotor at which its wake begins
+    sigmas: float
+    rotor_reach: float  # how far to each side, in its diameters, a rotor feels a wake
+    lateral: tuple[float, ...]  # rotor points, in diameters; a tuple, so that their number is compiled in
+    vertical: tuple[float, ...]
+
+
+@inline
+def point_offsets(rules: FlowRules, point: int, diameter: float) -> tuple[float, float]:
+    """Metres across and up from the hub. Adding -0.0, unlike 0.0, compiles to nothing."""
+    if len(rules.lateral) == 1:
+        return -0.0, -0.0
+    return rules.lateral[point] * diameter, rules.vertical[point] * diameter
+
+
+def rotor_points(study: Study) -> tuple[Floats, Floats]:
+    """Lateral and vertical offsets in diameters: a square grid over half the rotor's width, as in FLORIS."""
+    per_side = round(study.wake["rotor_points"] ** 0.5)
+    line = np.linspace(-0.25, 0.25, per_side) if per_side > 1 else np.zeros(1)
+    return np.repeat(line, per_side), np.tile(line, per_side)
+
+
+def thrust_curves(study: Study) -> list[Curve]:
+    constant = study.wake["constant_ct"]
+    return [turbine.ct if constant is None else Curve.constant(constant) for turbine in study.turbine_types]
+
+
+def turbine_arrays(study: Study) -> TurbineArrays:
+    diameter = np.array([turbine.diameter for turbine in study.turbines])
+    hub_height = np.array([turbine.hub_height for turbine in study.turbines])
+    point_inflow = study.wind.speed_factor(hub_height[:, None] + diameter[:, None] * rotor_points(study)[1])
+    scale = study.wake["deficit_scale"]
+    return TurbineArrays(
+        kind=study.layout.types.astype(np.uint32),
+        diameter=diameter,
+        hub_height=hub_height,
+        point_inflow=point_inflow,
+        source_scale=study.wind.speed_factor(hub_height) if scale == "free" else np.ones(len(diameter)),
+        target_scale=point_inflow if scale in ("target", "local-sheared") else np.ones_like(point_inflow),
+        power=Piecewise.of([turbine.power for turbine in study.turbine_types], _SPEED_SPAN, _SPEED_BUCKETS),
+        ct=Piecewise.of(thrust_curves(study), _SPEED_SPAN, _SPEED_BUCKETS, degree=1),
+    )
+
+
+def wind_arrays(study: Study) -> WindArrays:
+    wind = study.wind
+    filling = ((0, 0), (0, padded(wind.speeds.shape[1]) - wind.speeds.shape[1]))
+    ti = np.zeros_like(wind.speeds) if wind.turbulence_intensity is None else wind.turbulence_intensity
+    return WindArrays(
+        sin=np.sin(np.radians(wind.directions)),
+        cos=np.cos(np.radians(wind.directions)),
+        speed=np.pad(wind.speeds, filling, mode="edge"),
+        ti=np.pad(ti, filling, mode="edge"),
+        gwh_per_watt=np.pad(wind.probability * GWH_PER_WATT_YEAR, filling),
+    )
+
+
+def flow_rules(study: Study) -> FlowRules:
+    wake = study.wake
+    deficit = DEFICITS[wake["deficit"]]
+    lateral, vertical = rotor_points(study)
+    whole_rotor = len(lateral) > 1 or deficit.COVERS_ROTOR or wake["turbulence"] != "off"
+    return FlowRules(
+        squared=wake["superposition"] == "squared",
+        local=wake["deficit_scale"].startswith("local"),
+        wec=1.0,
+        start=deficit.START,
+        sigmas=_WAKE_SIGMAS,
+        rotor_reach=0.5 if whole_rotor else 0.0,
+        lateral=tuple(map(float, lateral)),
+        vertical=tuple(map(float, vertical)),
+    )

@@ -1,0 +1,17 @@
+"""Deficit models, one to a file. `parts.py` says what a model provides."""
+
+from typing import Any
+
+from wflo_mdao.physics.deficits.bastankhah2014 import Bastankhah2014
+from wflo_mdao.physics.deficits.bastankhah2016 import Bastankhah2016
+from wflo_mdao.physics.deficits.jensen import Jensen
+from wflo_mdao.physics.deficits.jensen_cosine import JensenCosine
+from wflo_mdao.physics.deficits.niayifar import Niayifar
+
+DEFICITS: dict[str, Any] = {
+    "bastankhah2014": Bastankhah2014,
+    "bastankhah2016": Bastankhah2016,
+    "niayifar": Niayifar,
+    "jensen": Jensen,
+    "jensen-cosine": JensenCosine,
+}

@@ -1,0 +1,77 @@
+"""Many curves in one table that kernels look up in constant time: exactly, or sampled for speed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from wflo_mdao.physics.jit import Indices, inline, part_protocol
+from wflo_mdao.physics.lanes import WIDTH, Lanes, floor, lane, maximum, minimum, with_lane
+from wflo_mdao.plant.curve import N_COEFFICIENTS, Curve
+from wflo_mdao.plant.values import Floats
+
+
+@part_protocol
+class Curves(Protocol):
+    def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
+        """Values and slopes at x, with lane i on curve `curve + i * curve_step`."""
+
+
+@inline
+def _position(x: Lanes, per_unit: float, last: int) -> Lanes:
+    return minimum(maximum(x * per_unit, 0.0), last)
+
+
+class Piecewise(NamedTuple):
+    """The curves' own polynomial pieces."""
+
+    pieces: Floats  # (piece, field): where the piece ends, then its rising coefficients; all curves in turn
+    first: Indices  # (curve, bucket): the piece in which each equal bucket of the argument starts
+    buckets_per_unit: float
+    inner_powers: tuple[int, ...]  # from the degree less 1 down to 1; a tuple, so that the degree is compiled in
+
+    @classmethod
+    def of(cls, curves: Sequence[Curve], span: float, n_buckets: int, degree: int = N_COEFFICIENTS - 1) -> "Piecewise":
+        """Buckets cover 0 to `span`. Arguments outside that take longer to look up."""
+        starts = np.r_[-np.inf, (np.arange(1, n_buckets) - 1e-9) * span / n_buckets]
+        offsets = np.cumsum([0] + [len(curve.coefficients) for curve in curves[:-1]])
+        first = [offset + np.searchsorted(curve.knots, starts) for offset, curve in zip(offsets, curves, strict=True)]
+        pieces = [np.column_stack([np.append(curve.knots, np.inf), curve.coefficients[:, : degree + 1]]) for curve in curves]
+        return cls(np.vstack(pieces), np.array(first, dtype=np.uint32), n_buckets / span, tuple(range(degree - 1, 0, -1)))
+
+    def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
+        buckets = _position(x, self.buckets_per_unit, self.first.shape[1] - 1)
+        values, slopes = x, x
+        for i in range(WIDTH):
+            piece = self.first[np.uint32(curve + i * curve_step), np.uint32(np.int32(lane(buckets, i)))]
+            argument = lane(x, i)
+            while argument > self.pieces[piece, 0]:
+                piece = np.uint32(piece + 1)
+            value = slope = self.pieces[piece, len(self.inner_powers) + 2]
+            for power in range(len(self.inner_powers) + 1, 1, -1):
+                value = value * argument + self.pieces[piece, power]
+                slope = slope * argument + value
+            value = value * argument + self.pieces[piece, 1]
+            values, slopes = with_lane(values, i, value), with_lane(slopes, i, slope)
+        return values, slopes
+
+
+class Sampled(NamedTuple):
+    """Straight lines between even samples from 0 to 1. It is small enough to stay in the processor's cache."""
+
+    samples: Floats  # (curve, sample); the last one twice
+
+    @classmethod
+    def of(cls, curves: Sequence[Curve], n_cells: int) -> "Sampled":
+        points = np.r_[np.linspace(0, 1, n_cells + 1), 1]
+        return cls(np.array([curve(points) for curve in curves]))
+
+    def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
+        n_cells = self.samples.shape[1] - 2
+        position = _position(x, n_cells, n_cells)
+        low, high = x, x
+        for i in range(WIDTH):
+            row, cell = np.uint64(curve + i * curve_step), np.uint64(np.int64(lane(position, i)))
+            low = with_lane(low, i, self.samples[row, cell])
+            high = with_lane(high, i, self.samples[row, cell + np.uint64(1)])
+        return low + (high - low) * (position - floor(position)), (high - low) * n_cells

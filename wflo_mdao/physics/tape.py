@@ -1,0 +1,113 @@
+"""The local derivatives of one wind direction, and the forward and reverse products that they give.
+
+A turbine's state is its speed and its turbulence. Each entry of the tape says how one wake on one turbine
+changes with their offset and with the state of its source, so a product is one triangular solve.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wflo_mdao.physics.jit import Indices, inline
+from wflo_mdao.physics.lane_math import add_to, lane_sum
+from wflo_mdao.physics.lanes import WIDTH, Lanes, load, spread, store
+from wflo_mdao.plant.values import Floats, Ints
+
+DX, DY, SPEED, WEC, TI = range(5)
+FIELDS = 5
+
+
+class Tape(NamedTuple):
+    first: Ints  # (rank + 1,): where each turbine's entries start
+    source: Indices  # (entry,): the rank that casts the wake
+    wake: Floats  # (entry, block, rotor point, field, lane): derivatives of its term in the point's total
+    gain: Floats  # (rank, block, rotor point, lane): derivative of the rotor's speed by that total
+    turbulence: Floats  # (entry, block, field, lane): derivatives of the turbine's turbulence
+    d_state: Floats  # (rank, block, 2, lane): tangents or adjoints of speed and turbulence
+    d_place: Floats  # (rank, 2, lane): the same for the downwind and crosswind coordinates
+
+
+def new_tape(n_entries: int, n_turbines: int, n_blocks: int, n_points: int, turbulent: bool) -> Tape:
+    return Tape(
+        first=np.zeros(n_turbines + 1, dtype=np.int64),
+        source=np.zeros(n_entries, dtype=np.uint32),
+        wake=np.zeros((n_entries, n_blocks, n_points, FIELDS if turbulent else TI, WIDTH)),
+        gain=np.zeros((n_turbines, n_blocks, n_points, WIDTH)),
+        turbulence=np.zeros((n_entries if turbulent else 0, n_blocks, FIELDS, WIDTH)),
+        d_state=np.zeros((n_turbines, n_blocks, 2, WIDTH)),
+        d_place=np.zeros((n_turbines, 2, WIDTH)),
+    )
+
+
+@inline
+def _dot(slopes: Floats, entry: Any, tangents: tuple[Lanes, ...], turbulence: Any) -> Lanes:
+    total = spread(0.0)
+    for field in range(TI if turbulence is None else FIELDS):
+        total += load(slopes, entry + (field,)) * tangents[field]  # noqa: RUF005  numba has no star unpacking
+    return total
+
+
+@inline
+def forward(tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats) -> None:
+    """From tangents of x, y and the WEC factor to tangents of every turbine's state."""
+    n, d_wec = len(order), spread(d_inputs[-1])
+    for rank in range(n):
+        d_x, d_y = d_inputs[order[rank]], d_inputs[n + order[rank]]
+        store(tape.d_place, rank, (-d_x * sin - d_y * cos, d_x * cos - d_y * sin))
+        for block in range(tape.d_state.shape[1]):
+            d_speed, d_ti = spread(0.0), spread(0.0)
+            for entry in range(tape.first[rank], tape.first[rank + 1]):
+                source = tape.source[entry]
+                tangents = (
+                    load(tape.d_place, (rank, 0)) - load(tape.d_place, (source, 0)),
+                    load(tape.d_place, (rank, 1)) - load(tape.d_place, (source, 1)),
+                    load(tape.d_state, (source, block, 0)),
+                    d_wec,
+                    load(tape.d_state, (source, block, 1)),
+                )
+                for point in range(n_points):
+                    d_total = _dot(tape.wake, (entry, block, point), tangents, turbulence)
+                    d_speed += load(tape.gain, (rank, block, point)) * d_total
+                if turbulence is not None:
+                    d_ti += _dot(tape.turbulence, (entry, block), tangents, turbulence)
+            store(tape.d_state, (rank, block), (d_speed, d_ti))
+
+
+@inline
+def reverse(tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats) -> None:
+    """From adjoints of every turbine's speed to adjoints of x, y and the WEC factor, which are added to."""
+    n, d_wec = len(order), spread(0.0)
+    for rank in range(n):
+        store(tape.d_place, rank, (0.0, 0.0))
+        if turbulence is not None:
+            for block in range(tape.d_state.shape[1]):
+                store(tape.d_state, (rank, block, 1), 0.0)
+    for rank in range(n - 1, -1, -1):
+        d_along, d_across = load(tape.d_place, (rank, 0)), load(tape.d_place, (rank, 1))
+        for entry in range(tape.first[rank], tape.first[rank + 1]):
+            source = tape.source[entry]
+            d_dx, d_dy = spread(0.0), spread(0.0)
+            for block in range(tape.d_state.shape[1]):
+                d_speed, d_ti = spread(0.0), spread(0.0)
+                for point in range(n_points):
+                    d_total = load(tape.d_state, (rank, block, 0)) * load(tape.gain, (rank, block, point))
+                    d_dx += d_total * load(tape.wake, (entry, block, point, DX))
+                    d_dy += d_total * load(tape.wake, (entry, block, point, DY))
+                    d_speed += d_total * load(tape.wake, (entry, block, point, SPEED))
+                    d_wec += d_total * load(tape.wake, (entry, block, point, WEC))
+                    if turbulence is not None:
+                        d_ti += d_total * load(tape.wake, (entry, block, point, TI))
+                if turbulence is not None:
+                    d_own = load(tape.d_state, (rank, block, 1))
+                    d_dx += d_own * load(tape.turbulence, (entry, block, DX))
+                    d_dy += d_own * load(tape.turbulence, (entry, block, DY))
+                    d_speed += d_own * load(tape.turbulence, (entry, block, SPEED))
+                    add_to(tape.d_state, (source, block, 1), d_ti + d_own * load(tape.turbulence, (entry, block, TI)))
+                add_to(tape.d_state, (source, block, 0), d_speed)
+            d_along += d_dx
+            d_across += d_dy
+            add_to(tape.d_place, (source, 0), -d_dx)
+            add_to(tape.d_place, (source, 1), -d_dy)
+        d_inputs[order[rank]] += lane_sum(d_across * cos - d_along * sin)
+        d_inputs[n + order[rank]] -= lane_sum(d_across * sin + d_along * cos)
+    d_inputs[-1] += lane_sum(d_wec)

@@ -1,0 +1,42 @@
+"""Run the chunks of one evaluation on several threads.
+
+The chunks depend on the problem alone and are summed in order, so the number of threads never changes a result.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+import numba
+
+_Result = TypeVar("_Result")
+
+
+def available_cores() -> int:
+    """The cores that this process may use, or NUMBA_NUM_THREADS if that is set."""
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(max(available_cores(), 2), thread_name_prefix="wflo-kernel")
+
+
+def map_chunks(work: Callable[[int, int], _Result], edges: Sequence[int], threads: int) -> list[_Result]:
+    """`work(first, last)` between each two neighbouring edges."""
+    waiting = iter(range(len(edges) - 1))
+    results: dict[int, _Result] = {}
+
+    def drain() -> None:
+        for chunk in waiting:
+            results[chunk] = work(edges[chunk], edges[chunk + 1])
+
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(min(threads, len(edges) - 1) - 1)]
+    drain()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    return [results[chunk] for chunk in range(len(edges) - 1)]

@@ -1,0 +1,1 @@
+"""The search algorithms, written against the evaluator protocol. Nothing here knows of OpenMDAO."""

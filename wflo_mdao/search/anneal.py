@@ -1,0 +1,94 @@
+"""Anneal many layouts side by side, in rounds short enough to report on and to interrupt."""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from wflo_mdao.physics import pairs
+from wflo_mdao.plant.values import Floats
+from wflo_mdao.search.anneal_kernel import TRIALS, anneal_lifts, sample_changes
+from wflo_mdao.search.budget import Allowance
+from wflo_mdao.search.run import Run
+from wflo_mdao.search.site import Site, Stream, new_stream
+
+_SAMPLES = 200
+_LIFT_WORK = 1_000_000  # turbines x slots between looks at the clock: a few milliseconds
+
+
+class Scored(NamedTuple):
+    """A feasible layout with its energy on the pair model."""
+
+    energy: float
+    x: Floats
+    y: Floats
+
+    @classmethod
+    def from_row(cls, row: Floats) -> "Scored":
+        return cls(row[0], *np.split(row[1:].copy(), 2))
+
+
+class Chain(NamedTuple):
+    """A layout to anneal, and the temperatures in GWh between which it cools geometrically."""
+
+    layout: Scored
+    first_temperature: float
+    last_temperature: float
+
+    def temperature(self, progress: float) -> float:
+        return self.first_temperature * (self.last_temperature / self.first_temperature) ** progress
+
+
+def loaded_state(model: pairs.PairModel, x: Floats, y: Floats) -> tuple[pairs.PairState, float]:
+    state = pairs.new_state(model)
+    state.x[: len(x)], state.y[: len(y)] = x, y
+    return state, pairs.rescore(model, state)
+
+
+def typical_change(model: pairs.PairModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
+    """The GWh that a step of a quarter of the turbines' mean distance gains or loses, and the seconds of a move."""
+    state, changes = loaded_state(model, layout.x, layout.y)[0], np.zeros(_SAMPLES)
+    started = time.perf_counter()
+    sample_changes(model, site, state, stream, math.sqrt(site.area / len(layout.x)) / 4, changes)
+    return max(float(np.abs(changes).mean()), 1e-12), (time.perf_counter() - started) / (3 * _SAMPLES)
+
+
+def anneal_task(
+    model: pairs.PairModel, site: Site, chain: Chain, stream: Stream, allowance: Allowance
+) -> tuple[Scored, Scored, int]:
+    """The last layout, the best layout and the number of moves."""
+    started, moves, n = time.monotonic(), 0, len(model.kind)
+    state, energy = loaded_state(model, chain.layout.x, chain.layout.y)
+    best = np.r_[energy, chain.layout.x, chain.layout.y]
+    batch = max(1, _LIFT_WORK // (n * (len(model.sin) + 50)))
+    while (progress := allowance.fraction(started, moves)) < 1 and moves + TRIALS <= allowance.evaluations:
+        lifts = int(min(batch, (allowance.evaluations - moves) / TRIALS))
+        energy = anneal_lifts(model, site, state, stream, lifts, chain.temperature(progress), energy, best)
+        moves += lifts * TRIALS
+    return Scored(energy, state.x[:n], state.y[:n]), Scored.from_row(best), moves
+
+
+def anneal(run: Run, model: pairs.PairModel, site: Site, chains: list[Chain], until: float) -> list[Scored]:
+    """The best layout of each chain. The run is offered the leader after every round."""
+    current = best = [chain.layout for chain in chains]
+    offered = max(layout.energy for layout in best)
+    n_rounds = run.workers.rounds(run.budget, until, shortest=30 * run.evaluation_seconds)
+    for index in range(n_rounds):
+        allowance = run.workers.share(run.budget, until, n_rounds - index, len(chains))
+        tasks = []
+        for chain, layout in zip(chains, current, strict=True):
+            part = Chain(layout, chain.temperature(index / n_rounds), chain.temperature((index + 1) / n_rounds))
+            tasks.append((model, site, part, new_stream(run.rng), allowance))
+        results = run.workers.map(anneal_task, tasks)
+        run.budget.evaluations += sum(moves for _, _, moves in results)
+        current = [last for last, _, _ in results]
+        best = [new if new.energy > old.energy else old for old, (_, new, _) in zip(best, results, strict=True)]
+        leader = max(best, key=lambda layout: layout.energy)
+        if leader.energy > offered and run.budget.limit.evaluations > run.budget.evaluations:
+            offered = leader.energy
+            run.evaluate_layout(leader.x, leader.y)
+        run.report()
+        if not run.budget.allows(until):
+            break
+    return best

@@ -1,0 +1,54 @@
+"""How much a search may spend, in seconds and in evaluations."""
+
+import math
+import time
+from typing import NamedTuple
+
+
+class Allowance(NamedTuple):
+    """One task's part of a budget. Either limit may be infinite."""
+
+    seconds: float
+    evaluations: float
+
+    def fraction(self, started: float, evaluations: int) -> float:
+        """How much of it is spent, for a task that began at `started` on the monotonic clock."""
+        if self.seconds <= 0 or self.evaluations <= 0:
+            return 1.0
+        return max((time.monotonic() - started) / self.seconds, evaluations / self.evaluations)
+
+
+class Budget:
+    """The stages of a search each run until a fraction of the budget is spent, by whichever limit is nearer."""
+
+    def __init__(self, seconds: float | None = None, evaluations: int | None = None) -> None:
+        self.limit = Allowance(math.inf if seconds is None else seconds, math.inf if evaluations is None else evaluations)
+        self.evaluations = 0
+        self.interrupted = False
+        self._started = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def timed(self) -> bool:
+        """Whether the clock has a say. If not, a seed fixes the result."""
+        return math.isfinite(self.limit.seconds)
+
+    @property
+    def fraction(self) -> float:
+        return 1.0 if self.interrupted else min(self.limit.fraction(self._started, self.evaluations), 1.0)
+
+    def left(self, until: float = 1.0) -> Allowance:
+        if self.interrupted:
+            return Allowance(0, 0)
+        return Allowance(self.limit.seconds * until - self.elapsed, self.limit.evaluations * until - self.evaluations)
+
+    def allows(self, until: float = 1.0, evaluations: int = 1, seconds: float = 0.0) -> bool:
+        left = self.left(until)
+        return left.evaluations >= evaluations and left.seconds > seconds
+
+    def between(self, share: float, until: float) -> float:
+        """The fraction that lies `share` of the way from now to `until`."""
+        return self.fraction + share * (until - self.fraction)

@@ -1,0 +1,82 @@
+"""What a search may ask of the thing that it optimises."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.values import Floats, Ints
+from wflo_mdao.search.site import Site
+
+
+class Point(NamedTuple):
+    """An evaluated design."""
+
+    design: Floats
+    objective: float  # lower is better
+    constraints: Floats  # equalities first, which should be 0; the rest should be at least 0
+    violation: float  # by how much the worst constraint exceeds its tolerance; 0 if feasible
+
+    def beats(self, other: "Point | None") -> bool:
+        return other is None or (self.violation, self.objective) < (other.violation, other.objective)
+
+
+# From weights on the objective and on each constraint to the gradient of their weighted sum.
+Pullback = Callable[[float, Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Which entries of a design place the movable turbines. They hold diameters from the site's corner."""
+
+    site: Site
+    farm: Farm
+    x: Floats  # where every turbine stands at the start, in m
+    y: Floats
+    x_entries: Ints  # in the order of site.movable
+    y_entries: Ints
+
+    def positions(self, design: Floats) -> tuple[Floats, Floats]:
+        x, y, site = self.x.copy(), self.y.copy(), self.site
+        x[site.movable] = site.west + design[self.x_entries] * site.diameter
+        y[site.movable] = site.south + design[self.y_entries] * site.diameter
+        return x, y
+
+    def design(self, base: Floats, x: Floats, y: Floats) -> Floats:
+        """`base` with its turbines moved to these positions."""
+        design, site = base.copy(), self.site
+        design[self.x_entries] = (x[site.movable] - site.west) / site.diameter
+        design[self.y_entries] = (y[site.movable] - site.south) / site.diameter
+        return design
+
+
+class Evaluator(Protocol):
+    """Designs and constraints are scaled so that 1 is a large change."""
+
+    start: Floats
+    lower: Floats
+    upper: Floats
+    n_equalities: int
+    other_constraints: list[slice]  # those beyond spacing and boundary, whose scale the search cannot trust
+    placement: Placement | None  # None unless design variables place turbines that must keep to the site
+    objective_is_energy: bool  # whether the objective is minus the AEP in GWh, under no constraints but the site's
+
+    def evaluate(self, design: Floats) -> Point: ...
+
+    def linearise(self, design: Floats) -> tuple[Point, Pullback]:
+        """The pullback holds until the next evaluation."""
+
+    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        """The objective's gradient, and these rows of the constraints' Jacobian."""
+
+
+def judge(design: Floats, objective: float, constraints: Floats, n_equalities: int, tolerance: Floats | float) -> Point:
+    """A design at which anything is not finite counts as the most infeasible of all."""
+    misses = -constraints
+    misses[:n_equalities] = np.abs(misses[:n_equalities])
+    violation = float(np.max(misses - tolerance, initial=0.0))
+    if not (np.isfinite(objective) and np.isfinite(violation)):
+        objective = violation = np.inf
+    return Point(design.copy(), float(objective), constraints, violation)

@@ -1,0 +1,80 @@
+"""AEP, spacing and boundary straight from the kernels."""
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from wflo_mdao.physics.outline import boundary_margins
+from wflo_mdao.physics.spacing import pair_margins
+from wflo_mdao.plant.values import Floats, Ints
+from wflo_mdao.search.evaluator import Placement, Point, Pullback, judge
+from wflo_mdao.search.site import ACCEPTED_OVERSTEP
+
+
+class KernelEvaluator:
+    """The constraints are every turbine's boundary margin, then every pair's spacing margin, in diameters."""
+
+    n_equalities = 0
+    objective_is_energy = True
+
+    def __init__(self, placement: Placement) -> None:
+        self.placement: Placement | None = placement
+        self.other_constraints: list[slice] = []
+        self._place, self._site, self._n = placement, placement.site, len(placement.x)
+        site, blank = placement.site, np.zeros(2 * len(placement.site.movable))
+        self.start = placement.design(blank, placement.x, placement.y)
+        self.lower, self.upper = blank, blank.copy()
+        self.upper[placement.x_entries] = site.width / site.diameter
+        self.upper[placement.y_entries] = site.height / site.diameter
+        self._pair_starts = np.r_[0, np.cumsum(np.arange(self._n - 1, 0, -1))]
+
+    def evaluate(self, design: Floats) -> Point:
+        x, y = self._place.positions(design)
+        return self._point(design, x, y, self._place.farm.turbine_aep(x, y))
+
+    def linearise(self, design: Floats) -> tuple[Point, Pullback]:
+        x, y = self._place.positions(design)
+        energy, d_energy = self._place.farm.turbine_aep_reverse(x, y)
+
+        def pullback(objective_weight: float, weights: Floats) -> Floats:
+            rows = np.flatnonzero(weights)
+            row, coordinate, slope = self._slopes(x, y, rows)
+            gradient = np.bincount(coordinate, slope * weights[rows][row], 2 * self._n)
+            return self._by_design(gradient - objective_weight * self._site.diameter * d_energy[:-1])
+
+        return self._point(design, x, y, energy), pullback
+
+    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        x, y = self._place.positions(design)
+        row, coordinate, slope = self._slopes(x, y, rows)
+        matrix = np.zeros((len(rows), 2 * self._n))
+        matrix[row, coordinate] = slope
+        d_energy = self._place.farm.turbine_aep_reverse(x, y)[1]
+        return self._by_design(-self._site.diameter * d_energy[:-1]), self._by_design(matrix)
+
+    def _point(self, design: Floats, x: Floats, y: Floats, energy: Floats) -> Point:
+        site = self._site
+        margins = np.concatenate([boundary_margins(site.outline, x, y)[0], pdist(np.column_stack([x, y]))])
+        margins[self._n :] -= site.spacing
+        margins /= site.diameter
+        return judge(design, -energy.sum(), margins, 0, ACCEPTED_OVERSTEP / site.diameter)
+
+    def _slopes(self, x: Floats, y: Floats, rows: Ints) -> tuple[Ints, Ints, Floats]:
+        """The non-zero derivatives of these rows: the place in `rows`, the coordinate and the value of each."""
+        n = self._n
+        edge_rows, pair_rows = np.flatnonzero(rows < n), np.flatnonzero(rows >= n)
+        turbine, pair = rows[edge_rows], rows[pair_rows] - n
+        first = np.searchsorted(self._pair_starts, pair, side="right") - 1
+        second = first + 1 + pair - self._pair_starts[first]
+        _, edge_x, edge_y = boundary_margins(self._site.outline, x[turbine], y[turbine])
+        _, pair_x, pair_y = pair_margins(x, y, first, second, self._site.spacing)
+        return (
+            np.concatenate([edge_rows, edge_rows, *[pair_rows] * 4]),
+            np.concatenate([turbine, n + turbine, second, n + second, first, n + first]),
+            np.concatenate([edge_x, edge_y, pair_x, pair_y, -pair_x, -pair_y]),
+        )
+
+    def _by_design(self, by_coordinate: Floats) -> Floats:
+        result, movable = np.zeros((*by_coordinate.shape[:-1], len(self.start))), self._site.movable
+        result[..., self._place.x_entries] = by_coordinate[..., movable]
+        result[..., self._place.y_entries] = by_coordinate[..., self._n + movable]
+        return result

@@ -1,0 +1,86 @@
+"""Layouts cut from skewed lattices. Coarse wind roses reward them, and they are even starts for any site."""
+
+import math
+
+import numpy as np
+
+from wflo_mdao.physics import pairs
+from wflo_mdao.physics.jit import kernel
+from wflo_mdao.physics.outline import signed_distance
+from wflo_mdao.plant.values import Floats
+from wflo_mdao.search.repair import push_apart
+from wflo_mdao.search.site import Site, Stream
+
+# A lattice is six numbers: its angle, the logarithm of its aspect, its skew, two offsets in cells, and the
+# logarithm of its cell's area over the site's area per turbine. Large cells overfill the site.
+_LOWEST = np.array([0, -0.9, -0.5, 0, 0, -0.1])
+_HIGHEST = np.array([np.pi, 0.9, 0.5, 1, 1, 0.9])
+_MOST_POINTS = 400_000
+
+
+def random_lattices(rng: np.random.Generator, count: int, n_turbines: int) -> Floats:
+    lattices = rng.uniform(_LOWEST, _HIGHEST, (count, 6))
+    lattices[:, 5] *= min(1, 5 / math.sqrt(n_turbines))  # only the rim can overfill, and it shrinks against the whole
+    return lattices
+
+
+def packing_lattices(rng: np.random.Generator, count: int, site: Site, n_turbines: int) -> Floats:
+    """Hexagonal and square lattices at just the least spacing, half of them along an axis."""
+    lattices = random_lattices(rng, count, n_turbines)
+    height = rng.choice([math.sqrt(3) / 2, 1.0], count, p=[0.8, 0.2])
+    lattices[:, 0] = np.where(rng.random(count) < 0.5, lattices[:, 0], rng.choice([0, np.pi / 2], count))
+    lattices[:, 1], lattices[:, 2] = -np.log(height), np.where(height < 1, 0.5, 0.0)
+    lattices[::2, 3:5] = rng.choice([0.0, 0.5], lattices[::2, 3:5].shape)
+    lattices[:, 5] = np.log(height * max(site.spacing, 1e-3) ** 2 * n_turbines / site.area)
+    return lattices
+
+
+def nearby_lattices(rng: np.random.Generator, parents: Floats) -> Floats:
+    scale = 10 ** rng.uniform(-2.5, -1, (len(parents), 1)) * [0.5, 1, 1, 3, 3, 1]
+    return parents + scale * rng.normal(size=parents.shape)
+
+
+@kernel
+def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Floats, depth: Floats) -> bool:
+    """Take the lattice points that lie deepest in the site, and move the rest of the way in. False if that fails."""
+    count = len(depth)
+    pitch, stretch = math.sqrt(site.area / count * math.exp(lattice[5])), math.exp(lattice[1] / 2)
+    along, across, cos, sin = pitch * stretch, pitch / stretch, math.cos(lattice[0]), math.sin(lattice[0])
+    half_width, half_height = site.width / 2 + pitch, site.height / 2 + pitch
+    half_along = half_width * abs(cos) + half_height * abs(sin)
+    half_across = half_width * abs(sin) + half_height * abs(cos)
+    if 4 * half_along * half_across > _MOST_POINTS * pitch * pitch:
+        return False
+    found, shallowest = 0, 0
+    for row in range(math.ceil(-half_across / across - lattice[4]), math.ceil(half_across / across - lattice[4])):
+        v, shift = (row + lattice[4]) * across, lattice[3] + row * lattice[2]
+        for column in range(math.ceil(-half_along / along - shift), math.ceil(half_along / along - shift)):
+            u = (column + shift) * along
+            east, north = u * cos - v * sin, u * sin + v * cos
+            if abs(east) > half_width or abs(north) > half_height:
+                continue
+            east, north = east + site.west + site.width / 2, north + site.south + site.height / 2
+            distance = signed_distance(site.outline, east, north)[0]
+            if distance < -pitch or (found == count and distance <= depth[shallowest]):
+                continue
+            place = found if found < count else shallowest
+            x[place], y[place], depth[place] = east, north, distance
+            found = min(found + 1, count)
+            if found == count:
+                for i in range(count):
+                    shallowest = i if depth[i] < depth[shallowest] else shallowest
+    return found == count and push_apart(site, stream, x, y, count, 30)
+
+
+@kernel
+def score_lattices(
+    model: pairs.PairModel, site: Site, state: pairs.PairState, stream: Stream, lattices: Floats, result: Floats
+) -> None:
+    """Fill each row of `result` with the energy, then x, then y. The energy is -inf where the cut failed."""
+    n = len(model.kind)
+    for k in range(len(lattices)):
+        result[k, 0] = -np.inf
+        if cut_lattice(site, stream, lattices[k], state.x, state.y, result[k, 1 : n + 1]):
+            result[k, 0] = pairs.rescore(model, state)
+            for i in range(n):
+                result[k, 1 + i], result[k, 1 + n + i] = state.x[i], state.y[i]

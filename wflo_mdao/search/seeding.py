@@ -1,0 +1,59 @@
+"""Search the six numbers of a lattice for good starts."""
+
+import time
+
+import numpy as np
+
+from wflo_mdao.physics import pairs
+from wflo_mdao.plant.values import Floats
+from wflo_mdao.search.anneal import Scored
+from wflo_mdao.search.budget import Allowance
+from wflo_mdao.search.lattice import nearby_lattices, random_lattices, score_lattices
+from wflo_mdao.search.run import Run
+from wflo_mdao.search.site import Site, new_stream
+
+_POOL = 48
+_LATTICE_COLUMNS = 6
+_SAME_ANGLE, _SAME_SHAPE = 0.03, 0.05
+
+
+def lattice_task(model: pairs.PairModel, site: Site, pool: Floats, seed: int, allowance: Allowance) -> tuple[Floats, int]:
+    """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool."""
+    started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), len(model.kind), 0
+    state, stream, found = pairs.new_state(model), new_stream(rng), [pool]
+    batch = int(np.clip(2e7 / (n * n * (len(model.sin) + 50)), 1, 200))
+    floor = pool[-1, _LATTICE_COLUMNS] if len(pool) == _POOL else -np.inf
+    while allowance.fraction(started, tried) < 1:
+        lattices = random_lattices(rng, int(min(batch, allowance.evaluations - tried)), n)
+        if len(pool):
+            near = rng.random(len(lattices)) < 0.5
+            lattices[near] = nearby_lattices(rng, pool[rng.integers(len(pool), size=near.sum()), :_LATTICE_COLUMNS])
+        result = np.zeros((len(lattices), 1 + 2 * n))
+        score_lattices(model, site, state, stream, lattices, result)
+        found.append(np.hstack([lattices, result])[result[:, 0] > floor])
+        tried += len(lattices)
+    return _best_distinct(np.vstack(found)), tried
+
+
+def _best_distinct(rows: Floats) -> Floats:
+    """Only the best of lattices that are nearly the same shape, so that the pool keeps its variety."""
+    rows = rows[np.argsort(-rows[:, _LATTICE_COLUMNS], kind="stable")]
+    kept = []
+    while len(rows) and len(kept) < _POOL:
+        kept.append(rows[0])
+        rows = rows[np.any(np.abs(rows[:, :3] - rows[0, :3]) > [_SAME_ANGLE, _SAME_SHAPE, _SAME_SHAPE], axis=1)]
+    return np.array(kept).reshape(-1, rows.shape[1])
+
+
+def best_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) -> list[Scored]:
+    """Best first. There may be none, on a site that is nearly full."""
+    pool = np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * len(model.kind)))
+    n_rounds, width = max(run.workers.rounds(run.budget, until), 4), run.workers.width(run.budget)
+    for index in range(n_rounds):
+        allowance = run.workers.share(run.budget, until, n_rounds - index, width)
+        seeds = run.rng.integers(2**63, size=width)
+        results = run.workers.map(lattice_task, [(model, site, pool, seed, allowance) for seed in seeds])
+        run.budget.evaluations += sum(tried for _, tried in results)
+        pool = _best_distinct(np.vstack([rows for rows, _ in results]))
+        run.report()
+    return [Scored.from_row(row[_LATTICE_COLUMNS:]) for row in pool]

@@ -1,0 +1,42 @@
+"""Where the tasks of a search run."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+from wflo_mdao.search.budget import Allowance, Budget
+
+_Result = TypeVar("_Result")
+
+_ROUND_SECONDS = 0.5  # between chances to report progress and to stop
+_UNTIMED_ROUNDS = 4
+_UNTIMED_WIDTH = 4
+
+
+class Workers:
+    """Tasks are plain functions of their arguments, so it makes no difference to a result where they run."""
+
+    def __init__(self, executor: Executor | None = None, count: int = 1) -> None:
+        self._executor, self.count = executor, count
+
+    def map(self, task: Callable[..., _Result], arguments: Sequence[tuple[Any, ...]]) -> list[_Result]:
+        if self._executor is None:
+            return [task(*each) for each in arguments]
+        return [future.result() for future in [self._executor.submit(task, *each) for each in arguments]]
+
+    def width(self, budget: Budget) -> int:
+        """How many tasks keep the workers busy. Without a clock it is fixed, so that the result is too."""
+        return self.count if budget.timed else _UNTIMED_WIDTH
+
+    def rounds(self, budget: Budget, until: float, shortest: float = 0.0) -> int:
+        """Into how many rounds to cut the stage from now to `until`."""
+        if not budget.timed:
+            return _UNTIMED_ROUNDS
+        return max(1, math.floor(budget.left(until).seconds / max(_ROUND_SECONDS, shortest)))
+
+    def share(self, budget: Budget, until: float, rounds: int, n_tasks: int) -> Allowance:
+        """What each of `n_tasks` may spend in the next of `rounds`."""
+        seconds, evaluations = budget.left(until)
+        each = evaluations / rounds / n_tasks
+        return Allowance(seconds / rounds / math.ceil(n_tasks / self.count), math.floor(each) if each < math.inf else each)
