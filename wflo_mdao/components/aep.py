@@ -23,7 +23,9 @@ class AEPComp(StudyComponent):
         self._add_energy_outputs()
         weights, columns = np.tile(self._gwh_per_mw, n), np.arange(n * probability.size)
         self.declare_partials("aep", "turbine_power", val=weights[None, :])
-        self.declare_partials("turbine_aep", "turbine_power", rows=columns // probability.size, cols=columns, val=weights)
+        self.declare_partials(
+            "turbine_aep", "turbine_power", rows=columns // probability.size, cols=columns, val=weights
+        )
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         outputs["turbine_aep"] = inputs["turbine_power"].reshape(self.study.n_turbines, -1) @ self._gwh_per_mw

@@ -23,7 +23,9 @@ class BoundaryComp(StudyComponent):
     def compute(self, inputs: Any, outputs: Any) -> None:
         x, y = inputs["x_turbines"], inputs["y_turbines"]
         margin, by_x, by_y = boundary_margins(self._outline, x.real, y.real)
-        outputs["boundary_margin"] = margin + 1j * (by_x * x.imag + by_y * y.imag) if self.under_complex_step else margin
+        outputs["boundary_margin"] = (
+            margin + 1j * (by_x * x.imag + by_y * y.imag) if self.under_complex_step else margin
+        )
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         _, by_x, by_y = boundary_margins(self._outline, inputs["x_turbines"].real, inputs["y_turbines"].real)

@@ -22,7 +22,9 @@ class Inspection:
     def __init__(self, adapter: Adapter, threads: int) -> None:
         self._adapter = adapter
         owners = {variable.name: adapter.owner(variable.source) for variable in adapter.constraints}
-        self._margins = {name: owner for name, owner in owners.items() if isinstance(owner, (BoundaryComp, *_SPACING))}
+        self._margins: dict[str, Any] = {
+            name: owner for name, owner in owners.items() if isinstance(owner, (BoundaryComp, *_SPACING))
+        }
         self.diameters = {name: owner.study.largest_diameter for name, owner in self._margins.items()}
         self._boundary, self._spacing = self._enforced(BoundaryComp), self._enforced(_SPACING)
         self.study: Study | None = None  # the study whose spacing and boundary must both hold
@@ -75,7 +77,9 @@ class Inspection:
         return self._adapter.model.get_source(f"{component.pathname}.{name}")
 
     def _same_turbines(self, first: Any, second: Any) -> bool:
-        same_sources = all(self._source(first, name) == self._source(second, name) for name in ("x_turbines", "y_turbines"))
+        same_sources = all(
+            self._source(first, name) == self._source(second, name) for name in ("x_turbines", "y_turbines")
+        )
         return same_sources and first.study is second.study
 
     def _flows(self) -> list[Any]:

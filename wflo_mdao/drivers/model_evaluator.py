@@ -41,7 +41,9 @@ class ModelEvaluator:
         self._space.set(design)
         try:
             self._adapter.run_model()
-            values = np.concatenate([self._adapter.get(v) for v in self._adapter.objectives + self._adapter.constraints])
+            values = np.concatenate(
+                [self._adapter.get(v) for v in self._adapter.objectives + self._adapter.constraints]
+            )
         except om.AnalysisError:  # OpenMDAO's way for a model to turn a design down
             values = np.full(self._splits[-1], np.nan)
         constraints = self._factors * (values[self._entries] - self._limits)

@@ -97,7 +97,9 @@ def _source_inputs(source: str, folder: Path, data: Path | None, chain: tuple[Pa
     from wflo_mdao.io.study_file import study_file_inputs  # pydantic is slow to import
 
     base, inputs = study_file_inputs(path, content, data or path.parent)
-    return inputs if base is None else _merged(_source_inputs(base, path.parent, data, (*chain, path.resolve())), inputs)
+    return (
+        inputs if base is None else _merged(_source_inputs(base, path.parent, data, (*chain, path.resolve())), inputs)
+    )
 
 
 def _assemble(arguments: dict[str, Any]) -> Study:

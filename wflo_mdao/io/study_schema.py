@@ -93,8 +93,8 @@ class ShapeKeys(Keys):
 
 
 class BoundaryKeys(ShapeKeys):
-    regions: list[ShapeKeys] = []  # noqa: RUF012  pydantic copies defaults
-    exclusions: list[ShapeKeys] = []  # noqa: RUF012
+    regions: list[ShapeKeys] = []
+    exclusions: list[ShapeKeys] = []
 
 
 class LayoutKeys(Keys):
@@ -109,11 +109,11 @@ class StudyKeys(Keys):
     format_version: StrictInt = FORMAT_VERSION
     name: Text | None = None
     base: str | None = None
-    turbine: Annotated[list[TurbineKeys], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []  # noqa: RUF012
+    turbine: Annotated[list[TurbineKeys], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []
     wind: WindKeys | None = None
     boundary: BoundaryKeys | None = None
     layout: LayoutKeys | None = None
     turbines: StrictInt | None = None
     spacing: Numbers = None
-    wake: Annotated[dict[str, Any], BeforeValidator(lambda v: {"preset": v} if isinstance(v, str) else v)] = {}  # noqa: RUF012
+    wake: Annotated[dict[str, Any], BeforeValidator(lambda v: {"preset": v} if isinstance(v, str) else v)] = {}
     direction_step: Numbers = None

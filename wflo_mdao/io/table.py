@@ -34,7 +34,9 @@ class Column:
     def factor_in(self, header: str) -> float | None:
         """What turns the column's numbers into SI units, or None if this is another column's header."""
         units = {"": 1.0} | self.units
-        return {_plain(name) + unit: factor for name in self.names for unit, factor in units.items()}.get(_plain(header))
+        return {_plain(name) + unit: factor for name in self.names for unit, factor in units.items()}.get(
+            _plain(header)
+        )
 
 
 def _plain(text: str) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wflo_mdao.physics.deficits import DEFICITS
+from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.jit import Indices, inline
 from wflo_mdao.physics.lanes import padded
 from wflo_mdao.physics.piecewise import Piecewise
@@ -101,14 +101,14 @@ def wind_arrays(study: Study) -> WindArrays:
 
 def flow_rules(study: Study) -> FlowRules:
     wake = study.wake
-    deficit = DEFICITS[wake["deficit"]]
+    deficit = deficit_part(wake)
     lateral, vertical = rotor_points(study)
-    whole_rotor = len(lateral) > 1 or deficit.COVERS_ROTOR or wake["turbulence"] != "off"
+    whole_rotor = len(lateral) > 1 or deficit.covers_rotor or wake["turbulence"] != "off"
     return FlowRules(
         squared=wake["superposition"] == "squared",
         local=wake["deficit_scale"].startswith("local"),
         wec=1.0,
-        start=deficit.START,
+        start=deficit.start,
         sigmas=_WAKE_SIGMAS,
         rotor_reach=0.5 if whole_rotor else 0.0,
         lateral=tuple(map(float, lateral)),

@@ -9,9 +9,10 @@ import numpy as np
 
 from wflo_mdao.physics import pairs, sweep
 from wflo_mdao.physics.arrays import flow_rules, turbine_arrays, wind_arrays
-from wflo_mdao.physics.deficits import DEFICITS
+from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.frozen import FrozenWakes, freezing_is_exact
 from wflo_mdao.physics.lanes import WIDTH
+from wflo_mdao.physics.power import power_and_slope
 from wflo_mdao.physics.tape import new_tape
 from wflo_mdao.physics.threads import available_cores, map_chunks
 from wflo_mdao.physics.turbulence import turbulence_part
@@ -42,9 +43,9 @@ class Farm:
         self.rules = flow_rules(study)
         self._turbines = turbine_arrays(study)
         self._wind = wind_arrays(study)
-        self._deficit = DEFICITS[study.wake["deficit"]].from_settings(study.wake)
+        self._deficit = deficit_part(study.wake)
         self._turbulence = turbulence_part(study.wake)
-        self._by_pairs = freezing_is_exact(study)
+        self.freezes_exactly = freezing_is_exact(study)
         self._scratch = _Scratch()
         n, n_directions = study.n_turbines, len(self._wind.sin)
         self._n_blocks = self._wind.speed.shape[1] // WIDTH
@@ -56,14 +57,13 @@ class Farm:
 
     def variant(self, *, wec_factor: float | None = None, threads: int | None = None) -> "Farm":
         """The same farm with widened wakes or another thread count. It shares this one's tables."""
-        if self._by_pairs:
+        if self.freezes_exactly:
             _ = self.frozen
         other = copy.copy(self)
         other.threads = threads or self.threads
         if wec_factor is not None and wec_factor != self.rules.wec:
             other.rules = self.rules._replace(wec=positive_number("wec_factor", wec_factor))
-            for stale in ("pair_model", "search_model"):
-                vars(other).pop(stale, None)
+            vars(other).pop("pair_model", None)
         return other
 
     @cached_property
@@ -74,21 +74,26 @@ class Farm:
     def pair_model(self) -> pairs.PairModel:
         return self.frozen.exact_model(self.rules)
 
-    @cached_property
-    def search_model(self) -> pairs.PairModel:
-        return self.frozen.search_model(self.rules)
+    def search_model(self, x: Floats, y: Floats) -> pairs.PairModel:
+        """A quick pair model, fitted to the true one at these positions unless it matches that everywhere."""
+        if self.freezes_exactly:
+            return self.frozen.search_model(self.rules)
+        speeds = self.speeds(x, y)
+        return self.frozen.search_model(self.rules, (x, y, speeds, power_and_slope(self._turbines, speeds)[0]))
 
     @cached_property
     def ideal_turbine_aep(self) -> Floats:
         """Each turbine's energy if it stood alone."""
         inflow = np.cbrt(np.mean(self._turbines.point_inflow**3, axis=1))
         kinds, example, kind_of = np.unique(self._turbines.kind, return_index=True, return_inverse=True)
-        powers = [self.study.turbine_types[k].power(self._wind.speed * inflow[i]) for k, i in zip(kinds, example, strict=True)]
+        powers = [
+            self.study.turbine_types[k].power(self._wind.speed * inflow[i]) for k, i in zip(kinds, example, strict=True)
+        ]
         return np.array([np.sum(power * self._wind.gwh_per_watt) for power in powers])[kind_of]
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
         x, y = self._centred(x, y)
-        if self._by_pairs:
+        if self.freezes_exactly:
             return self._pair_energy(x, y, np.zeros(0))[0]
         return self._solve(x, y, _NO_SPEEDS)
 
@@ -96,7 +101,7 @@ class Farm:
         """Each turbine's energy, and the gradient of their sum, weighted if `weights` are given."""
         x, y = self._centred(x, y)
         weights = np.ones(len(x)) if weights is None else np.array(weights, dtype=float)
-        if not self._by_pairs:
+        if not self.freezes_exactly:
             return self._differentiate(x, y, _NO_SPEEDS, weights=weights)
         energy, d_total = self._pair_energy(x, y, weights)
 
@@ -165,7 +170,17 @@ class Farm:
                 scratch.tape = new_tape(8 * n, *shape)
             while True:
                 first = sweep.differentiate(
-                    *self._sweep_arguments(), scratch.tape, x, y, first, last, reverse, d_inputs, d_speeds, d_energy, energy
+                    *self._sweep_arguments(),
+                    scratch.tape,
+                    x,
+                    y,
+                    first,
+                    last,
+                    reverse,
+                    d_inputs,
+                    d_speeds,
+                    d_energy,
+                    energy,
                 )
                 if first == last:
                     return energy, d_inputs if reverse else d_energy

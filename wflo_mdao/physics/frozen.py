@@ -1,22 +1,22 @@
 """Freeze each turbine type's wake at one thrust and turbulence, which gives the model of `pairs.py`."""
 
 from functools import cached_property
-from math import comb
 
 import numpy as np
 
 from wflo_mdao.physics.arrays import GWH_PER_WATT_YEAR, FlowRules, rotor_points, thrust_curves
-from wflo_mdao.physics.deficits import DEFICITS
+from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.deficits.parts import SOURCE_FIELDS
+from wflo_mdao.physics.expected_energy import exact_curves, fit_response, sampled_curves
 from wflo_mdao.physics.lanes import WIDTH, padded
-from wflo_mdao.physics.pairs import BUCKETS_PER_TURN, PairModel, prepare_sources
+from wflo_mdao.physics.pairs import BUCKETS_PER_TURN, PairModel, loaded_state, prepare_sources
 from wflo_mdao.physics.piecewise import Curves, Piecewise, Sampled
-from wflo_mdao.plant.curve import N_COEFFICIENTS, Curve
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats, Ints
 
 _TYPICAL_DEFICIT = 0.1
 _SEARCH_SIGMAS = 3.5
+_BLENDS = (0.0, 0.005, 0.015, 0.05, 0.15, 0.5, 5.0)
 
 
 def freezing_is_exact(study: Study) -> bool:
@@ -39,22 +39,46 @@ class FrozenWakes:
         self._hub_inflow = study.wind.speed_factor(heights[:, 0])
         points = study.wind.speed_factor(heights + self._diameter[:, None] * rotor_points(study)[1])
         self._inflow = np.cbrt(np.mean(points**3, axis=1))
-        self._ct, self._ti, self._curves = self._freeze()
+        self._free = [study.wind.speeds * inflow for inflow in self._inflow]
+        self._weights = (study.wind.probability * GWH_PER_WATT_YEAR, self._slots, len(self._angles))
+        self._ct, self._ti = self._freeze()
 
     def exact_model(self, rules: FlowRules) -> PairModel:
         return self._model(rules, self._piecewise)
 
-    def search_model(self, rules: FlowRules) -> PairModel:
-        """Narrower wakes and a sampled power table: twice as quick, and off by about 1e-5 of the AEP."""
-        return self._model(rules._replace(sigmas=_SEARCH_SIGMAS), self._sampled)
+    def search_model(self, rules: FlowRules, example: tuple[Floats, ...] | None = None) -> PairModel:
+        """With narrower wakes and a sampled table, which makes it twice as quick.
+
+        `example` is x, y, and the true rotor speeds and power there. The blend and the table are fitted to it,
+        which takes in the mean effect of all that freezing leaves out.
+        """
+        blank = Sampled(np.zeros((len(self._free) * len(self._angles), 3)))
+        model = self._model(rules._replace(sigmas=_SEARCH_SIGMAS, squared=rules.squared or bool(example)), blank)
+        if not example:
+            return self._with_table(model, [np.broadcast_to([1.0, 0.0], (*free.shape, 2)) for free in self._free])
+        x, y, speeds, watts = example
+        true_energy = np.zeros((len(self._angles), len(x)))
+        np.add.at(true_energy, self._slots, np.einsum("tds,ds->dt", watts, self._weights[0]))
+        fits = [self._fitted(model._replace(blend=blend), x, y, speeds) for blend in _BLENDS]
+        return min(fits, key=lambda fit: float(np.sum((loaded_state(fit, x, y)[0].energy - true_energy.T) ** 2)))
+
+    def _fitted(self, model: PairModel, x: Floats, y: Floats, speeds: Floats) -> PairModel:
+        total = loaded_state(model, x, y)[0].total[:, self._slots]
+        frozen = np.sqrt(total + model.blend**2 / 4) - model.blend / 2
+        of_kind = [model.kind == kind for kind in range(len(self._free))]
+        each = zip(self._free, of_kind, strict=True)
+        return self._with_table(model, [fit_response(free, frozen[own], speeds[own]) for free, own in each])
+
+    def _with_table(self, model: PairModel, responses: list[Floats]) -> PairModel:
+        each = zip(self._study.turbine_types, self._free, responses, strict=True)
+        samples = [sampled_curves(turbine.power, free, response, *self._weights) for turbine, free, response in each]
+        return model._replace(expected=Sampled.of(np.vstack(samples)))
 
     @cached_property
     def _piecewise(self) -> Piecewise:
-        return Piecewise.of(self._curves, span=1.0, n_buckets=512)
-
-    @cached_property
-    def _sampled(self) -> Sampled:
-        return Sampled.of(self._curves, n_cells=200)
+        each = zip(self._study.turbine_types, self._free, strict=True)
+        curves = [curve for turbine, free in each for curve in exact_curves(turbine.power, free, *self._weights)]
+        return Piecewise.of(curves, span=1.0, n_buckets=512)
 
     def _model(self, rules: FlowRules, expected: Curves) -> PairModel:
         study, used = self._study, ~np.isnan(self._angles)
@@ -62,7 +86,7 @@ class FrozenWakes:
         of_source = np.ones_like(self._inflow) if scale == "target" else self._hub_inflow
         of_target = np.ones_like(self._inflow) if scale in ("target", "local-sheared") else 1 / self._inflow
         model = PairModel(
-            deficit=DEFICITS[study.wake["deficit"]].from_settings(study.wake),
+            deficit=deficit_part(study.wake),
             rules=rules,
             sin=np.where(used, np.sin(np.radians(self._angles)), 0),
             cos=np.where(used, np.cos(np.radians(self._angles)), 0),
@@ -74,29 +98,23 @@ class FrozenWakes:
             source=np.zeros((len(self._ct), SOURCE_FIELDS, WIDTH)),
             scale=np.outer(of_source, of_target),
             reach=np.zeros(2),
+            blend=0.0,
             expected=expected,
         )
         prepare_sources(model, self._ct, self._ti)
         model.reach[0] += rules.rotor_reach * self._diameter.max()
         return model
 
-    def _freeze(self) -> tuple[Floats, float, list[Curve]]:
+    def _freeze(self) -> tuple[Floats, float]:
         """Average Ct and turbulence over the wind states, each weighted by the energy that a wake costs in it."""
         study, wind = self._study, self._study.wind
-        frozen_ct, curves, all_stakes = [], [], []
-        for turbine, ct, inflow in zip(study.turbine_types, thrust_curves(study), self._inflow, strict=True):
-            free = wind.speeds * inflow
-            stake = np.maximum(turbine.power(free) - turbine.power(free * (1 - _TYPICAL_DEFICIT)), 0)
-            stake = stake * wind.probability + 1e-30
-            thrust = ct(free * (1 - _TYPICAL_DEFICIT / 4))  # most wakes come from turbines in little wake themselves
-            frozen_ct.append(np.average(thrust, weights=stake))
-            # Where the true Ct is lower than the frozen one, the same frozen deficit slows the wind less.
-            strength = thrust / frozen_ct[-1] if frozen_ct[-1] > 0 else thrust
-            curves += _expected_energy(turbine.power, free, free * strength, wind.probability, self._slots, len(self._angles))
-            all_stakes.append(stake)
+        frozen_ct, stakes = [], []
+        for turbine, ct, free in zip(study.turbine_types, thrust_curves(study), self._free, strict=True):
+            waked = free * (1 - _TYPICAL_DEFICIT)
+            stakes.append(np.maximum(turbine.power(free) - turbine.power(waked), 0) * wind.probability + 1e-30)
+            frozen_ct.append(np.average(ct(free) + ct(waked), weights=stakes[-1]) / 2)
         ti = wind.turbulence_intensity
-        frozen_ti = 0.0 if ti is None else float(np.average(ti, weights=sum(all_stakes)))
-        return np.array(frozen_ct), frozen_ti, curves
+        return np.array(frozen_ct), 0.0 if ti is None else float(np.average(ti, weights=sum(stakes)))
 
 
 def _slots(directions: Floats) -> tuple[Floats, Ints]:
@@ -116,34 +134,3 @@ def _slot_range(angles: Floats) -> Ints:
     first = slots[np.searchsorted(unrolled, edges[:-1])]
     end = np.r_[0, slots + 1][np.searchsorted(unrolled, edges[1:])]
     return np.column_stack([first, end])
-
-
-def _expected_energy(
-    power: Curve, free: Floats, slowing: Floats, probability: Floats, slots: Ints, n_slots: int
-) -> list[Curve]:
-    """For every slot, GWh against the deficit d when the speeds are `free - slowing * d`. This is exact."""
-    rows: dict[bytes, list[tuple[int, Floats]]] = {}
-    states_of = {}
-    for slot in range(n_slots):
-        here = slots == slot
-        states = np.array([free[here].ravel(), slowing[here].ravel()])
-        states_of[states.tobytes()] = states
-        rows.setdefault(states.tobytes(), []).append((slot, probability[here].ravel() * GWH_PER_WATT_YEAR))
-    curves = {}
-    for key, members in rows.items():  # directions mostly share their speeds, and then their pieces too
-        knots, pieces = _power_against_deficit(power, *states_of[key])
-        curves |= {slot: Curve(knots, np.tensordot(weights, pieces, 1)) for slot, weights in members}
-    return [curves[slot] for slot in range(n_slots)]
-
-
-def _power_against_deficit(power: Curve, free: Floats, slowing: Floats) -> tuple[Floats, Floats]:
-    """Knots in the deficit, and coefficients on the axes (state, piece, power of the deficit)."""
-    slowed = slowing > 0
-    knots = np.unique((free[slowed, None] - power.knots) / slowing[slowed, None])
-    knots = knots[knots > 0]
-    middles = (np.r_[0, knots] + np.r_[knots, 2 * knots.max(initial=0) + 1]) / 2
-    substitution = np.zeros((len(free), N_COEFFICIENTS, N_COEFFICIENTS))
-    for degree in range(N_COEFFICIENTS):
-        for taken in range(degree + 1):
-            substitution[:, degree, taken] = comb(degree, taken) * free ** (degree - taken) * (-slowing) ** taken
-    return knots, power.pieces_at(free[:, None] - slowing[:, None] * middles) @ substitution

@@ -3,8 +3,7 @@
 import math
 
 from wflo_mdao.physics.jit import inline
-from wflo_mdao.physics.lane_math import atan2
-from wflo_mdao.physics.lane_math import any_lane
+from wflo_mdao.physics.lane_math import any_lane, atan2
 from wflo_mdao.physics.lanes import Lanes, maximum, minimum, spread, sqrt, where
 
 

@@ -38,6 +38,7 @@ class PairModel(NamedTuple):
     source: Floats  # (kind, field, lane)
     scale: Floats  # (source's kind, target's kind): what the deficit scales with, over the target's free speed
     reach: Floats  # a and b, as the deficit gives them, for the widest wake
+    blend: float  # squared sums add d (d + blend) for a deficit d; above 0, wakes add up more nearly linearly
     expected: Curves  # GWh against the combined deficit, for kind * n_slots + slot
 
 
@@ -70,6 +71,13 @@ def new_state(model: PairModel) -> PairState:
     )
 
 
+def loaded_state(model: PairModel, x: Floats, y: Floats) -> tuple[PairState, float]:
+    """A new state at these positions, and the farm's GWh."""
+    state = new_state(model)
+    state.x[: len(x)], state.y[: len(y)] = x, y
+    return state, rescore(model, state)
+
+
 @kernel
 def prepare_sources(model: PairModel, ct: Floats, ti: float) -> None:
     """Fill `model.source` and `model.reach` for turbine kinds with these thrust coefficients."""
@@ -99,8 +107,8 @@ def _find_touched(model: PairModel, state: PairState, i: int, x: float, y: float
     for j in range(count):
         first = model.slot_range[np.uint32(state.bearings[0, j]), 0]
         end = model.slot_range[np.uint32(state.bearings[1, j]), 1]
-        block = np.uint32(first) // np.uint32(WIDTH)
-        n_blocks = np.uint32(min(end + WIDTH - 1 - block * WIDTH, len(model.sin))) // np.uint32(WIDTH)
+        block = first // WIDTH
+        n_blocks = min(end + WIDTH - 1 - block * WIDTH, len(model.sin)) // WIDTH
         n_blocks = n_blocks if (end > first) & (j != i) else 0
         for group in range(0, max(n_blocks, 1), _USUAL_RUN):  # whole groups, to spare the branch predictor
             for offset in range(_USUAL_RUN):
@@ -138,7 +146,7 @@ def _term(model: PairModel, source: int, target: int, dx: Lanes, dy: Lanes) -> t
     by_share = weight * scale * section.amplitude
     by_dx = weight * scale * section.amplitude_dx * share + by_share * by_width * section.width_dx
     return (
-        where(waked, weight * loss, 0.0),
+        where(waked, (weight + model.blend) * loss, 0.0),
         where(waked, by_dx, 0.0),
         where(waked, by_share * by_dy, 0.0),
         where(waked, by_share * by_wec, 0.0),
@@ -159,7 +167,8 @@ def _both_terms(model: PairModel, state: PairState, kind: int, x: float, y: floa
 @inline
 def _expected(model: PairModel, kind: int, slot: int, total: Lanes) -> tuple[Lanes, Lanes]:
     """GWh in a block of slots, and its derivative by the total (or by half of it, if squared)."""
-    loss = sqrt(maximum(total, 0.0)) if model.rules.squared else total
+    half = model.blend / 2
+    loss = sqrt(maximum(total, 0.0) + half * half) - half if model.rules.squared else total
     gwh, slope = model.expected.curves_at(kind * len(model.sin) + slot, 1, loss)
     return gwh, where(loss > 0.0, slope / loss, 0.0) if model.rules.squared else slope
 

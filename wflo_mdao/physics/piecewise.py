@@ -36,8 +36,12 @@ class Piecewise(NamedTuple):
         starts = np.r_[-np.inf, (np.arange(1, n_buckets) - 1e-9) * span / n_buckets]
         offsets = np.cumsum([0] + [len(curve.coefficients) for curve in curves[:-1]])
         first = [offset + np.searchsorted(curve.knots, starts) for offset, curve in zip(offsets, curves, strict=True)]
-        pieces = [np.column_stack([np.append(curve.knots, np.inf), curve.coefficients[:, : degree + 1]]) for curve in curves]
-        return cls(np.vstack(pieces), np.array(first, dtype=np.uint32), n_buckets / span, tuple(range(degree - 1, 0, -1)))
+        pieces = [
+            np.column_stack([np.append(curve.knots, np.inf), curve.coefficients[:, : degree + 1]]) for curve in curves
+        ]
+        return cls(
+            np.vstack(pieces), np.array(first, dtype=np.uint32), n_buckets / span, tuple(range(degree - 1, 0, -1))
+        )
 
     def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
         buckets = _position(x, self.buckets_per_unit, self.first.shape[1] - 1)
@@ -62,9 +66,8 @@ class Sampled(NamedTuple):
     samples: Floats  # (curve, sample); the last one twice
 
     @classmethod
-    def of(cls, curves: Sequence[Curve], n_cells: int) -> "Sampled":
-        points = np.r_[np.linspace(0, 1, n_cells + 1), 1]
-        return cls(np.array([curve(points) for curve in curves]))
+    def of(cls, samples: Floats) -> "Sampled":
+        return cls(np.column_stack([samples, samples[:, -1]]))
 
     def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
         n_cells = self.samples.shape[1] - 2

@@ -13,7 +13,19 @@ from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, WindArrays, point
 from wflo_mdao.physics.deficits.parts import SOURCE_FIELDS, Deficit
 from wflo_mdao.physics.jit import Indices, inline, kernel
 from wflo_mdao.physics.lane_math import add_to, cbrt, exp, lane_max, lane_sum, log
-from wflo_mdao.physics.lanes import WIDTH, Lanes, lane_bits, load, load_like, maximum, padded, spread, sqrt, store, where
+from wflo_mdao.physics.lanes import (
+    WIDTH,
+    Lanes,
+    lane_bits,
+    load,
+    load_like,
+    maximum,
+    padded,
+    spread,
+    sqrt,
+    store,
+    where,
+)
 from wflo_mdao.physics.tape import Tape
 from wflo_mdao.plant.values import Floats
 
@@ -270,7 +282,7 @@ def solve(
     energy: Floats,
     speeds: Floats,
 ) -> None:
-    """For directions `first` up to `last`, fill `speeds` (turbine, direction, speed), or if that is empty add to `energy`."""
+    """For directions `first` up to `last`, fill `speeds`, or if that is empty add to each turbine's `energy`."""
     for direction in range(first, last):
         _solve_direction(deficit, turbulence, turbines, wind, rules, work, None, x, y, direction)
         for rank in range(len(x)):

@@ -48,7 +48,9 @@ def _dot(slopes: Floats, entry: Any, tangents: tuple[Lanes, ...], turbulence: An
 
 
 @inline
-def forward(tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats) -> None:
+def forward(
+    tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats
+) -> None:
     """From tangents of x, y and the WEC factor to tangents of every turbine's state."""
     n, d_wec = len(order), spread(d_inputs[-1])
     for rank in range(n):
@@ -74,7 +76,9 @@ def forward(tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: flo
 
 
 @inline
-def reverse(tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats) -> None:
+def reverse(
+    tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats
+) -> None:
     """From adjoints of every turbine's speed to adjoints of x, y and the WEC factor, which are added to."""
     n, d_wec = len(order), spread(0.0)
     for rank in range(n):

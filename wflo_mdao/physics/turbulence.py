@@ -3,8 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from wflo_mdao.physics.jit import inline, part_protocol
-from wflo_mdao.physics.lane_math import exp, log
-from wflo_mdao.physics.lane_math import any_lane
+from wflo_mdao.physics.lane_math import any_lane, exp, log
 from wflo_mdao.physics.lanes import Lanes, maximum, minimum, spread, sqrt, where
 from wflo_mdao.physics.overlap import rotor_overlap
 from wflo_mdao.plant.wake_model import WakeModel
@@ -150,7 +149,7 @@ class OverlapTurbulence(NamedTuple):
 def turbulence_part(wake: WakeModel) -> Turbulence | None:
     if wake["turbulence"] == "off":
         return None
-    law = Crespo(*(wake["crespo_" + name] for name in Crespo._fields[:-1]), wake["ct_limit"])
+    law = Crespo(ct_limit=wake["ct_limit"], **{name: wake["crespo_" + name] for name in Crespo._fields[:-1]})
     sharpness = _SMOOTH_SHARPNESS if wake["turbulence"] == "smooth" else 0.0
     if wake["turbulence_weight"] == "points":
         return PointShareTurbulence(law, sharpness)

@@ -63,7 +63,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     # Jensen 1983, Katic et al. 1986
     "jensen": _JENSEN,
     # Jensen 1983, as Thomas et al. 2022 ran it
-    "jensen-cosine": _JENSEN | {"deficit": "jensen-cosine", "expansion": 0.1, "constant_ct": 8 / 9, "spread_angle": 20.0},
+    "jensen-cosine": _JENSEN
+    | {"deficit": "jensen-cosine", "expansion": 0.1, "constant_ct": 8 / 9, "spread_angle": 20.0},
 }
 
 _CHOICES: dict[str, tuple[Any, ...]] = {

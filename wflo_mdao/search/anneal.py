@@ -13,6 +13,7 @@ from wflo_mdao.search.budget import Allowance
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.site import Site, Stream, new_stream
 
+_COOLING, _QUENCH = 1 / 25, 1 / 20
 _SAMPLES = 200
 _LIFT_WORK = 1_000_000  # turbines x slots between looks at the clock: a few milliseconds
 
@@ -30,56 +31,54 @@ class Scored(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """A layout to anneal, and the temperatures in GWh between which it cools geometrically."""
+    """A layout to anneal, and the temperature in GWh at which to begin."""
 
     layout: Scored
-    first_temperature: float
-    last_temperature: float
+    temperature: float
 
-    def temperature(self, progress: float) -> float:
-        return self.first_temperature * (self.last_temperature / self.first_temperature) ** progress
-
-
-def loaded_state(model: pairs.PairModel, x: Floats, y: Floats) -> tuple[pairs.PairState, float]:
-    state = pairs.new_state(model)
-    state.x[: len(x)], state.y[: len(y)] = x, y
-    return state, pairs.rescore(model, state)
+    def temperature_at(self, progress: float) -> float:
+        """It falls geometrically, and much faster at the end, so that the layout settles."""
+        return self.temperature * _COOLING**progress * _QUENCH ** max(0.0, (progress - 0.85) / 0.15)
 
 
 def typical_change(model: pairs.PairModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
     """The GWh that a step of a quarter of the turbines' mean distance gains or loses, and the seconds of a move."""
-    state, changes = loaded_state(model, layout.x, layout.y)[0], np.zeros(_SAMPLES)
+    state, changes = pairs.loaded_state(model, layout.x, layout.y)[0], np.zeros(_SAMPLES)
     started = time.perf_counter()
     sample_changes(model, site, state, stream, math.sqrt(site.area / len(layout.x)) / 4, changes)
     return max(float(np.abs(changes).mean()), 1e-12), (time.perf_counter() - started) / (3 * _SAMPLES)
 
 
 def anneal_task(
-    model: pairs.PairModel, site: Site, chain: Chain, stream: Stream, allowance: Allowance
+    model: pairs.PairModel, site: Site, chain: Chain, span: tuple[float, float], stream: Stream, allowance: Allowance
 ) -> tuple[Scored, Scored, int]:
-    """The last layout, the best layout and the number of moves."""
+    """Cool through this `span` of the schedule. Returns the last layout, the best layout and the number of moves."""
     started, moves, n = time.monotonic(), 0, len(model.kind)
-    state, energy = loaded_state(model, chain.layout.x, chain.layout.y)
+    state, energy = pairs.loaded_state(model, chain.layout.x, chain.layout.y)
     best = np.r_[energy, chain.layout.x, chain.layout.y]
-    batch = max(1, _LIFT_WORK // (n * (len(model.sin) + 50)))
+    batch = max(1, min(_LIFT_WORK // (n * (len(model.sin) + 50)), 4 * n))
     while (progress := allowance.fraction(started, moves)) < 1 and moves + TRIALS <= allowance.evaluations:
         lifts = int(min(batch, (allowance.evaluations - moves) / TRIALS))
-        energy = anneal_lifts(model, site, state, stream, lifts, chain.temperature(progress), energy, best)
+        temperature = chain.temperature_at(span[0] + progress * (span[1] - span[0]))
+        energy = anneal_lifts(model, site, state, stream, lifts, temperature, energy, best)
         moves += lifts * TRIALS
     return Scored(energy, state.x[:n], state.y[:n]), Scored.from_row(best), moves
 
 
-def anneal(run: Run, model: pairs.PairModel, site: Site, chains: list[Chain], until: float) -> list[Scored]:
-    """The best layout of each chain. The run is offered the leader after every round."""
+def anneal(
+    run: Run, model: pairs.PairModel, site: Site, chains: list[Chain], until: float, settle_anywhere: bool = False
+) -> list[Scored]:
+    """Each chain's best layout, or its last if `settle_anywhere`. The run is offered the leader after every round."""
     current = best = [chain.layout for chain in chains]
-    offered = max(layout.energy for layout in best)
+    offered = -np.inf
     n_rounds = run.workers.rounds(run.budget, until, shortest=30 * run.evaluation_seconds)
     for index in range(n_rounds):
         allowance = run.workers.share(run.budget, until, n_rounds - index, len(chains))
-        tasks = []
-        for chain, layout in zip(chains, current, strict=True):
-            part = Chain(layout, chain.temperature(index / n_rounds), chain.temperature((index + 1) / n_rounds))
-            tasks.append((model, site, part, new_stream(run.rng), allowance))
+        span = (index / n_rounds, (index + 1) / n_rounds)
+        tasks = [
+            (model, site, Chain(layout, chain.temperature), span, new_stream(run.rng), allowance)
+            for chain, layout in zip(chains, current, strict=True)
+        ]
         results = run.workers.map(anneal_task, tasks)
         run.budget.evaluations += sum(moves for _, _, moves in results)
         current = [last for last, _, _ in results]
@@ -91,4 +90,4 @@ def anneal(run: Run, model: pairs.PairModel, site: Site, chains: list[Chain], un
         run.report()
         if not run.budget.allows(until):
             break
-    return best
+    return current if settle_anywhere else best

@@ -82,7 +82,9 @@ def anneal_lifts(
 
 
 @kernel
-def sample_changes(model: PairModel, site: Site, state: PairState, stream: Stream, length: float, changes: Floats) -> None:
+def sample_changes(
+    model: PairModel, site: Site, state: PairState, stream: Stream, length: float, changes: Floats
+) -> None:
     """What steps of this length would do to the energy. The layout stays as it is."""
     for sample in range(len(changes)):
         i = random_turbine(site, stream)

@@ -2,34 +2,69 @@
 
 import numpy as np
 
-from wflo_mdao.physics.frozen import freezing_is_exact
-from wflo_mdao.physics.pairs import PairModel
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.search.anneal import Chain, Scored, anneal, anneal_task, typical_change
+from wflo_mdao.search.anneal import Chain, Scored, anneal_task, typical_change
+from wflo_mdao.search.anneal_kernel import TRIALS
 from wflo_mdao.search.budget import Allowance
 from wflo_mdao.search.descent import descend
 from wflo_mdao.search.evaluator import Placement
-from wflo_mdao.search.race import race
+from wflo_mdao.search.race import Race
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.seeding import lattice_task
-from wflo_mdao.search.site import new_stream, random_point, random_step
+from wflo_mdao.search.site import new_stream, random_point
+
+# The race's share of the budget goes by how well its pair model stands in for the objective.
+_SHARE_IF_EXACT, _SHARE_IF_ENERGY, _SHARE_OTHERWISE = 0.96, 0.5, 0.2
+_POLISH_TOLERANCE = 1e-7
+_REHEAT_SHARE = 0.7  # of hops; the rest are kicks
 
 
 def auto(run: Run) -> None:
-    placement = run.evaluator.placement
-    model = placement.farm.search_model
-    chains = race(run, model, placement.site, 0.95 if freezing_is_exact(placement.farm.study) else 0.7)
+    placement, is_energy, race = run.evaluator.placement, run.evaluator.objective_is_energy, None
+    if not is_energy:
+        _polish(run, run.best.design, 0.3)
+    if placement and run.may_evaluate():
+        share = _SHARE_IF_EXACT if placement.farm.freezes_exactly else _SHARE_IF_ENERGY
+        race = Race(run, placement)
+        race.run(run.budget.between(share if is_energy else _SHARE_OTHERWISE, 1.0))
+        enough = run.budget.between(0.25, 1.0)
+        for layout in race.leaders:
+            _polish(run, placement.design(run.best.design, layout.x, layout.y))
+            if not run.budget.allows(enough):
+                break
+    while run.may_evaluate(count=3):
+        if race and placement and is_energy and run.rng.random() < _REHEAT_SHARE:
+            x, y = placement.positions(run.best.design)
+            for layout in race.reheat(x, y, min(run.budget.fraction + 0.005, 1.0)):
+                _polish(run, placement.design(run.best.design, layout.x, layout.y))
+        else:
+            _polish(run, run.evaluate_repaired(_kicked(run)).design)
+
+
+def _polish(run: Run, design: Floats, until: float = 1.0) -> None:
     run.stage = "polish"
-    for chain in chains:
-        point = descend(run, placement.design(run.best.design, chain.layout.x, chain.layout.y))
-        if point is None: break
-        import os
-        if os.environ.get("DBG"): print('polish',round(chain.layout.energy,3),round(-run.evaluate_layout(chain.layout.x,chain.layout.y).objective,3),round(-point.objective,3),round(run.budget.elapsed,1))
+    descend(run, design, until, _POLISH_TOLERANCE)
+
+
+def _kicked(run: Run) -> Floats:
+    """The best design, shaken as a whole or with one turbine sent elsewhere."""
+    design, placement, rng = run.best.design, run.evaluator.placement, run.rng
+    if placement is None or rng.random() < 0.5:
+        return design + 10 ** rng.uniform(-1, 0) * rng.normal(size=len(design))
+    x, y = placement.positions(design)
+    turbine = rng.choice(placement.site.movable)
+    x[turbine], y[turbine] = random_point(placement.site, new_stream(rng))
+    return placement.design(design, x, y)
 
 
 def warm_up_auto(placement: Placement) -> None:
-    model, site, stream = placement.farm.search_model, placement.site, np.zeros(1, dtype=np.uint64)
+    model, site, stream = (
+        placement.farm.search_model(placement.x, placement.y),
+        placement.site,
+        np.zeros(1, dtype=np.uint64),
+    )
     layout = Scored(0.0, placement.x, placement.y)
     lattice_task(model, site, np.zeros((0, 7 + 2 * len(layout.x))), 0, Allowance(np.inf, 1))
+    random_point(site, stream)
     typical_change(model, site, layout, stream)
-    anneal_task(model, site, Chain(layout, 1.0, 1.0), stream, Allowance(np.inf, 8))
+    anneal_task(model, site, Chain(layout, 1.0), (0.0, 1.0), stream, Allowance(np.inf, TRIALS))

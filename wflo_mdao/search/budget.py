@@ -22,7 +22,9 @@ class Budget:
     """The stages of a search each run until a fraction of the budget is spent, by whichever limit is nearer."""
 
     def __init__(self, seconds: float | None = None, evaluations: int | None = None) -> None:
-        self.limit = Allowance(math.inf if seconds is None else seconds, math.inf if evaluations is None else evaluations)
+        self.limit = Allowance(
+            math.inf if seconds is None else seconds, math.inf if evaluations is None else evaluations
+        )
         self.evaluations = 0
         self.interrupted = False
         self._started = time.monotonic()

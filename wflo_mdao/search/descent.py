@@ -14,7 +14,7 @@ _MOST_UPDATES = 30
 _ITERATIONS_PER_UPDATE = 300
 
 
-class OutOfBudget(Exception):  # noqa: N818
+class OutOfBudget(Exception):
     """Leaves a SciPy optimiser from inside its objective."""
 
 
@@ -83,7 +83,9 @@ class _Lagrangian:
         self._lowest = np.inf
         options = {"maxiter": _ITERATIONS_PER_UPDATE, "ftol": 0.0, "gtol": 1e-12, "maxcor": 20, "maxls": 12}
         start = self.point.design
-        minimize(self._value, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=stop_when_flat)
+        minimize(
+            self._value, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=stop_when_flat
+        )
 
     def update_multipliers(self) -> float:
         """Returns how far the constraints are from met and complementary."""
@@ -105,7 +107,7 @@ class _Lagrangian:
         if not np.isfinite(point.objective):
             return self._lowest + 1e3, np.zeros(len(design))  # the line search steps back from here
         forces = self._forces(point)
-        value = self.scale * (point.objective - self._offset) + forces @ forces / (2 * self.penalty)
+        value = self.scale * (point.objective - self._offset) + float(forces @ forces) / (2 * self.penalty)
         if value < self._lowest:
             self._lowest, self.point = value, point
         return value, pullback(self.scale, -self._row_scale * forces)

@@ -12,12 +12,14 @@ from wflo_mdao.search.lattice import nearby_lattices, random_lattices, score_lat
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.site import Site, new_stream
 
-_POOL = 48
+_POOL = 96
 _LATTICE_COLUMNS = 6
 _SAME_ANGLE, _SAME_SHAPE = 0.03, 0.05
 
 
-def lattice_task(model: pairs.PairModel, site: Site, pool: Floats, seed: int, allowance: Allowance) -> tuple[Floats, int]:
+def lattice_task(
+    model: pairs.PairModel, site: Site, pool: Floats, seed: int, allowance: Allowance
+) -> tuple[Floats, int]:
     """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool."""
     started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), len(model.kind), 0
     state, stream, found = pairs.new_state(model), new_stream(rng), [pool]
@@ -38,22 +40,34 @@ def lattice_task(model: pairs.PairModel, site: Site, pool: Floats, seed: int, al
 def _best_distinct(rows: Floats) -> Floats:
     """Only the best of lattices that are nearly the same shape, so that the pool keeps its variety."""
     rows = rows[np.argsort(-rows[:, _LATTICE_COLUMNS], kind="stable")]
-    kept = []
+    kept: list[Floats] = []
     while len(rows) and len(kept) < _POOL:
         kept.append(rows[0])
         rows = rows[np.any(np.abs(rows[:, :3] - rows[0, :3]) > [_SAME_ANGLE, _SAME_SHAPE, _SAME_SHAPE], axis=1)]
     return np.array(kept).reshape(-1, rows.shape[1])
 
 
-def best_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) -> list[Scored]:
-    """Best first. There may be none, on a site that is nearly full."""
-    pool = np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * len(model.kind)))
-    n_rounds, width = max(run.workers.rounds(run.budget, until), 4), run.workers.width(run.budget)
-    for index in range(n_rounds):
-        allowance = run.workers.share(run.budget, until, n_rounds - index, width)
-        seeds = run.rng.integers(2**63, size=width)
-        results = run.workers.map(lattice_task, [(model, site, pool, seed, allowance) for seed in seeds])
-        run.budget.evaluations += sum(tried for _, tried in results)
-        pool = _best_distinct(np.vstack([rows for rows, _ in results]))
-        run.report()
-    return [Scored.from_row(row[_LATTICE_COLUMNS:]) for row in pool]
+class Seeds:
+    """The best lattices so far, each handed out once. There may be none, on a site that is nearly full."""
+
+    def __init__(self, site: Site, n_turbines: int) -> None:
+        self._site, self._n = site, n_turbines
+        self._pool = np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * n_turbines))
+        self._taken: set[bytes] = set()
+
+    def search(self, run: Run, model: pairs.PairModel, until: float) -> None:
+        if len(self._site.movable) < self._n:
+            return
+        n_rounds, width = max(run.workers.rounds(run.budget, until), 4), run.workers.width(run.budget)
+        for index in range(n_rounds):
+            allowance = run.workers.share(run.budget, until, n_rounds - index, width)
+            tasks = [(model, self._site, self._pool, seed, allowance) for seed in run.rng.integers(2**63, size=width)]
+            results = run.workers.map(lattice_task, tasks)
+            run.budget.evaluations += sum(tried for _, tried in results)
+            self._pool = _best_distinct(np.vstack([rows for rows, _ in results]))
+            run.report()
+
+    def take(self, count: int) -> list[Scored]:
+        rows = [row for row in self._pool if row[:_LATTICE_COLUMNS].tobytes() not in self._taken][:count]
+        self._taken |= {row[:_LATTICE_COLUMNS].tobytes() for row in rows}
+        return [Scored.from_row(row[_LATTICE_COLUMNS:]) for row in rows]

@@ -39,4 +39,6 @@ class Workers:
         """What each of `n_tasks` may spend in the next of `rounds`."""
         seconds, evaluations = budget.left(until)
         each = evaluations / rounds / n_tasks
-        return Allowance(seconds / rounds / math.ceil(n_tasks / self.count), math.floor(each) if each < math.inf else each)
+        return Allowance(
+            seconds / rounds / math.ceil(n_tasks / self.count), math.floor(each) if each < math.inf else each
+        )

@@ -26,7 +26,9 @@ def read_wind(resource: dict[str, Any]) -> WindRose:
         settings = _shear(node)
         directions = _coordinate(node, "wind_direction")
         if "probability" not in node:
-            sectors = [_field(node, key, (len(directions),)) for key in ("sector_probability", "weibull_a", "weibull_k")]
+            sectors = [
+                _field(node, key, (len(directions),)) for key in ("sector_probability", "weibull_a", "weibull_k")
+            ]
             settings["speeds"] = _coordinate(node, "wind_speed") if "wind_speed" in node else None
             shape = (len(directions),) if settings["speeds"] is None else (len(directions), len(settings["speeds"]))
             return WindRose.from_weibull(directions, *sectors, **settings | _turbulence(node, shape))
@@ -46,7 +48,10 @@ def _shear(node: Node) -> dict[str, Any]:
     if "shear" in node:
         with node.child("shear") as shear:
             height = shear.need("h_ref")
-            settings = {"shear_exponent": shear.need("alpha"), "reference_height": settings["reference_height"] or height}
+            settings = {
+                "shear_exponent": shear.need("alpha"),
+                "reference_height": settings["reference_height"] or height,
+            }
     return settings
 
 

@@ -7,6 +7,7 @@ from wflo_mdao.physics.deficits.bastankhah2016 import Bastankhah2016
 from wflo_mdao.physics.deficits.jensen import Jensen
 from wflo_mdao.physics.deficits.jensen_cosine import JensenCosine
 from wflo_mdao.physics.deficits.niayifar import Niayifar
+from wflo_mdao.plant.wake_model import WakeModel
 
 DEFICITS: dict[str, Any] = {
     "bastankhah2014": Bastankhah2014,
@@ -15,3 +16,7 @@ DEFICITS: dict[str, Any] = {
     "jensen": Jensen,
     "jensen-cosine": JensenCosine,
 }
+
+
+def deficit_part(wake: WakeModel) -> Any:
+    return DEFICITS[wake["deficit"]].from_settings(wake)

@@ -13,9 +13,8 @@ class Bastankhah2014(NamedTuple):
     ceps: float
     ct_limit: float
     madsen: bool
-
-    START = 1e-9  # type: ignore[misc]
-    COVERS_ROTOR = False  # type: ignore[misc]
+    start: float = 1e-9
+    covers_rotor: bool = False
 
     @classmethod
     def from_settings(cls, wake: WakeModel) -> "Bastankhah2014":

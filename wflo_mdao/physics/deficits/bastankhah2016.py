@@ -47,9 +47,8 @@ class Bastankhah2016(NamedTuple):
     expansion: float
     expansion_per_ti: float
     ct_limit: float
-
-    START = 0.1  # type: ignore[misc]
-    COVERS_ROTOR = False  # type: ignore[misc]
+    start: float = 0.1
+    covers_rotor: bool = False
 
     @classmethod
     def from_settings(cls, wake: WakeModel) -> "Bastankhah2016":

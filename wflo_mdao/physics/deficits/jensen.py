@@ -32,9 +32,8 @@ class Jensen(NamedTuple):
     expansion: float
     expansion_per_ti: float
     madsen: bool
-
-    START = 1e-9  # type: ignore[misc]
-    COVERS_ROTOR = True  # type: ignore[misc]
+    start: float = 1e-9
+    covers_rotor: bool = True
 
     @classmethod
     def from_settings(cls, wake: WakeModel) -> "Jensen":

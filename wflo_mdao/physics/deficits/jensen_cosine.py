@@ -16,9 +16,8 @@ class JensenCosine(NamedTuple):
     madsen: bool
     angle: float  # half the opening of the bell's cone, in radians
     tangent: float
-
-    START = 1e-9  # type: ignore[misc]
-    COVERS_ROTOR = False  # type: ignore[misc]
+    start: float = 1e-9
+    covers_rotor: bool = False
 
     @classmethod
     def from_settings(cls, wake: WakeModel) -> "JensenCosine":

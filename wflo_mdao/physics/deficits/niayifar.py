@@ -13,9 +13,8 @@ class Niayifar(NamedTuple):
     expansion: float
     expansion_per_ti: float
     ct_limit: float
-
-    START = 0.1  # type: ignore[misc]
-    COVERS_ROTOR = False  # type: ignore[misc]
+    start: float = 0.1
+    covers_rotor: bool = False
 
     @classmethod
     def from_settings(cls, wake: WakeModel) -> "Niayifar":
@@ -31,7 +30,9 @@ class Niayifar(NamedTuple):
 
     def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
         ct, free, _, length, length_ct, length_ti, initial, initial_ct = source
-        far = gaussian_section(ct, free, core_width(self, source[:6], initial, initial_ct, dx, diameter), diameter, False)
+        far = gaussian_section(
+            ct, free, core_width(self, source[:6], initial, initial_ct, dx, diameter), diameter, False
+        )
         near = dx < length
         if not any_lane(near):
             return far

@@ -36,8 +36,8 @@ class Profile(NamedTuple):
 class Deficit(Protocol):
     """A NamedTuple of settings, with a classmethod `from_settings(wake)` and these methods, which run in kernels.
 
-    Two class attributes go with them: START, the distance in m behind the rotor at which the wake begins, and
-    COVERS_ROTOR, whether the profile is a mean over the target's rotor rather than the value at a point.
+    Two of its fields are `start`, the distance in m behind the rotor at which the wake begins, and
+    `covers_rotor`, whether the profile is a mean over the target's rotor rather than the value at a point.
 
     A wake's deficit, as a fraction of the wind speed, is its section's amplitude times its profile's share.
     Every derivative is written beside its value, and the compiler drops those that a kernel does not read.

@@ -1,0 +1,25 @@
+# Each target makes its own environment, and needs only Python 3.11 or later.
+PYTHON ?= python3
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	.venv/bin/wflo optimize borssele --time 60
+
+test: .venv-dev/installed
+	.venv-dev/bin/python -m pytest -n auto --maxprocesses 4
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --editable .
+	touch $@
+
+.venv-dev/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/python -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,84 @@
+"""AEP and its gradient through the fused group, beside PyWake and FLORIS on one core."""
+
+from benchmarks.common import Report, side_by_side, use_one_core
+
+use_one_core()
+
+import numpy as np  # noqa: E402
+
+import wflo_mdao as wf  # noqa: E402
+from tests import farms, peers  # noqa: E402
+
+
+def through_openmdao(study):
+    """Functions for the AEP and for its gradient. Each call moves a turbine, so that nothing can be reused."""
+    problem = wf.layout_problem(study)
+    problem.setup(mode="rev")
+    problem.final_setup()
+    x, nudges = problem["x_turbines"], iter(np.random.default_rng(0).normal(size=10**6) * 1e-7)
+
+    def value():
+        x[0] = study.layout.x[0] + next(nudges)
+        problem.run_model()
+        return problem["aep"].item()
+
+    def gradient():
+        value()
+        seed = {"aep": np.ones(1)}
+        return problem.compute_jacvec_product(["aep"], ["x_turbines", "y_turbines"], "rev", seed, linearize=True)
+
+    return value, gradient
+
+
+def compare(report, label, ours, theirs, peer, target):
+    our_seconds, their_seconds = side_by_side(ours, theirs)
+    note = f"{our_seconds * 1e3:.2f} ms; {peer} {their_seconds * 1e3:,.0f} ms"
+    report.row(label, their_seconds / our_seconds, "x", at_least=target, note=note)
+
+
+def beside_pywake(report, study, targets):
+    value, gradient = through_openmdao(study)
+    model, inputs = peers.pywake_model(study), peers.pywake_inputs(study)
+
+    def their_gradient():
+        return model.aep_gradients(wrt_arg=["x", "y"], **inputs)
+
+    np.testing.assert_allclose(value(), model.aep(**inputs), rtol=1e-7)
+    np.testing.assert_allclose(list(gradient().values()), their_gradient(), atol=1e-6)
+    compare(report, f"{study.wake.preset}: AEP", value, lambda: model.aep(**inputs), "PyWake", targets[0])
+    compare(report, f"{study.wake.preset}: AEP and gradient", gradient, their_gradient, "PyWake", targets[1])
+
+
+def beside_floris(report):
+    wind = farms.rose(np.random.default_rng(0), 72, speeds=[10.0], shear_exponent=0.12, reference_height=100)
+    square = wf.Boundary.polygon([(0, 0), (1600, 0), (1600, 1600), (0, 1600)])
+    study = wf.Study(turbine=farms.turbine(), wind=wind, boundary=square, layout=54, wake="bastankhah2016", spacing=0)
+    value, model = through_openmdao(study)[0], peers.floris_model(study)
+
+    def theirs():
+        model.run()
+        return model.get_farm_AEP(wind.probability.ravel()) / 1e9
+
+    np.testing.assert_allclose(value(), theirs(), rtol=1e-7)
+    compare(report, "bastankhah2016: AEP, 54 turbines x 72 states", value, theirs, "FLORIS", 200)
+
+
+def main():
+    borssele = wf.load_study("borssele")
+    turbine = borssele.turbine_types[0]
+    speeds = np.union1d(turbine.ct.knots, [11.0])
+    tabulated = wf.Turbine.from_power_curve(  # so that PyWake can take the very same curves
+        diameter=turbine.diameter,
+        hub_height=turbine.hub_height,
+        speeds=speeds,
+        power=np.maximum(turbine.power(speeds), 0).round(),
+        ct=turbine.ct(speeds),
+    )
+    with Report() as report:
+        beside_pywake(report, borssele, (150, 400))
+        beside_pywake(report, borssele.replace(turbine=tabulated, wake="bastankhah2014"), (25, 80))
+        beside_floris(report)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,93 @@
+"""Generated studies and problems that the tests share."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import openmdao.api as om
+
+import wflo_mdao as wf
+
+ROOT = Path(__file__).parents[1]
+UTM = np.array([512_345.0, 6_123_456.0])
+SPEEDS = np.array([0.0, 3, 4, 6, 8, 10, 11.5, 13, 16, 20, 25])
+CT = np.array([0.0, 0.5, 0.86, 0.82, 0.79, 0.74, 0.55, 0.38, 0.2, 0.11, 0.06])
+POWER_SHARE = np.array([0.0, 0, 0.03, 0.15, 0.38, 0.75, 0.97, 1, 1, 1, 1])
+
+
+def turbine(diameter=120.0, hub_height=100.0):
+    power = POWER_SHARE * 280 * diameter**2
+    return wf.Turbine.from_power_curve(diameter=diameter, hub_height=hub_height, speeds=SPEEDS, power=power, ct=CT)
+
+
+def rose(rng, n_directions=10, speeds=(5.1, 7.3, 9.2, 10.9, 14.2), **settings):
+    probability = rng.uniform(0.2, 1, (n_directions, len(speeds)))
+    directions = (np.arange(n_directions) * 360 / n_directions + 7.0) % 360
+    settings = {"turbulence_intensity": 0.08} | settings
+    return wf.WindRose(directions, speeds, probability / probability.sum(), **settings)
+
+
+def awkward_site(size=2000.0):
+    """A concave region with a hole, and a circle apart from it, at map coordinates."""
+    concave = np.array([(0, 0), (1, 0), (1, 0.45), (0.55, 0.5), (0.5, 1), (0, 0.9)]) * size + UTM
+    hole = np.array([(0.15, 0.15), (0.35, 0.15), (0.25, 0.35)]) * size + UTM
+    return wf.Boundary([concave, wf.Circle(*(UTM + 0.9 * size), 0.2 * size)], [hole])
+
+
+def scattered(rng, count, size, apart):
+    points = []
+    while len(points) < count:
+        point = rng.uniform(0, size, 2)
+        if all(np.hypot(*(point - other)) > apart for other in points):
+            points.append(point)
+    return (np.array(points) + UTM).T
+
+
+def random_study(seed=0, wake="bastankhah2014", count=8, mixed=True, size=1500.0, **wind):
+    """Its layout ignores the boundary, so it is usually infeasible."""
+    rng = np.random.default_rng(seed)
+    types = [turbine(), turbine(160, 130)] if mixed else [turbine()]
+    shear = {"shear_exponent": 0.15, "reference_height": 90.0}
+    return wf.Study(
+        turbine=types,
+        wind=rose(rng, **shear | wind),
+        boundary=awkward_site(size),
+        layout=wf.Layout(*scattered(rng, count, size, 170), types=np.arange(count) % len(types)),
+        wake=wake,
+    )
+
+
+def plain_problem(study, driver=None, **group_options):
+    """The problem as a user would write it, with no scaling and no bounds."""
+    problem = om.Problem(driver=driver)
+    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, **group_options), promotes=["*"])
+    problem.model.add_design_var("x_turbines")
+    problem.model.add_design_var("y_turbines")
+    problem.model.add_objective("aep", scaler=-1)
+    add_margins(problem.model)
+    return problem
+
+
+def add_margins(model):
+    model.add_constraint("spacing_margin", lower=0)
+    model.add_constraint("boundary_margin", lower=0)
+
+
+def solved(problem, **setup):
+    problem.setup(**setup)
+    problem.run_driver()
+    return problem
+
+
+def violations(study, problem):
+    return study.violations(problem.get_val("x_turbines", "m"), problem.get_val("y_turbines", "m"))
+
+
+def rows(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def positions(table, **match):
+    chosen = [row for row in table if all(row[key] == value for key, value in match.items())]
+    return np.array([[float(row["x_m"]), float(row["y_m"])] for row in chosen]).T

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+import wflo_mdao as wf
+from tests.farms import UTM
+from wflo_mdao.physics.outline import boundary_margins, build_outline
+
+
+def star(rng, size):
+    angles = np.linspace(0, 2 * np.pi, rng.integers(4, 60), endpoint=False)
+    radii = size * rng.uniform(0.2, 1, len(angles))
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])[:: rng.choice([1, -1])]
+
+
+@given(st.integers(0, 10_000))
+def test_signed_distance_against_shapely(seed):
+    rng = np.random.default_rng(seed)
+    centres = UTM + rng.uniform(-900, 900, (6, 2))
+    regions = [centres[0] + star(rng, 900), centres[1] + star(rng, 500), wf.Circle(*centres[2], 400)]
+    boundary = wf.Boundary(regions, [centres[3] + star(rng, 200), wf.Circle(*centres[0], 90)])
+    x, y = (UTM + rng.uniform(-1800, 1800, (200, 2))).T
+    margin, by_x, by_y = boundary_margins(build_outline(boundary), x, y)
+    distance = shapely.distance(boundary.geometry.boundary, shapely.points(x, y))
+    assert margin == pytest.approx(
+        np.where(shapely.contains_xy(boundary.geometry, x, y), distance, -distance), abs=2e-4
+    )
+    feet = shapely.points(x - margin * by_x, y - margin * by_y)
+    assert shapely.distance(boundary.geometry.boundary, feet).max() < 2e-4
+
+
+def test_a_circle_is_exact():
+    margins = boundary_margins(build_outline(wf.Boundary.circle(10, 20, 1300)), [10, 310, 1510], [20, 420, 20])
+    assert margins == pytest.approx(np.array([[1300, 800, -200], [0, -0.6, -1], [0, -0.8, 0]]), abs=1e-12)
+
+
+def test_points_on_edges_and_corners_lead_inwards():
+    outline = build_outline(wf.Boundary.polygon([(0, 0), (50, 0), (100, 0), (100, 100), (0, 100)]))
+    margin, by_x, by_y = boundary_margins(outline, [0, 50, 30, 50], [0, 0, 0, -5])
+    assert margin.tolist() == [0, 0, 0, -5]
+    assert (by_x + by_y).tolist() == [1, 1, 1, 1]

@@ -1,0 +1,53 @@
+"""The run scripts and the Python in the docs, as a user would run them."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.farms import ROOT
+
+PAGES = [
+    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```python" in page.read_text("utf-8")
+]
+
+
+@pytest.fixture
+def script(monkeypatch):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *arguments])
+        return runpy.run_path(str(ROOT / "run_scripts" / name), run_name="__main__")
+
+    return run
+
+
+def test_optimise(script):
+    assert script("optimise.py", "iea37-16", "1")["prob"]["aep"] > 390
+    assert Path("layout.png").exists()
+
+
+def test_n2_diagram(script):
+    script("n2_diagram.py")
+    assert Path("n2.html").stat().st_size > 100_000
+
+
+def test_coupled_model(script, capsys):
+    problem = script("coupled_model.py", "3")["prob"]
+    before, after = map(float, re.findall(r"([\d.]+) USD/MWh", capsys.readouterr().out))
+    assert after < before
+    assert problem["depth"].max() < 33.001
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_docs(page):
+    """Each page's blocks run in order, with their time limits cut short, after its named YAML blocks are saved."""
+    text, names = page.read_text("utf-8"), {"__name__": "docs"}
+    for name, content in re.findall(r"```yaml\n# (\S+\.yaml)\n(.*?)```", text, re.DOTALL):
+        Path(name).write_text(content, "utf-8")
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(re.sub(r"time_limit=\d+", "time_limit=1", block), names)
+        if "run_driver" in block:
+            assert names["prob"].driver.result.success
+    assert "study" in names

@@ -1,0 +1,4 @@
+from wflo_mdao.cli.main import main
+
+if __name__ == "__main__":
+    main(prog_name="wflo")

@@ -1,0 +1,1 @@
+"""The `wflo` command. Its modules import the heavy libraries only once a subcommand runs."""

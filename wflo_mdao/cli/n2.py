@@ -1,0 +1,29 @@
+"""`wflo n2`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wflo_mdao.cli.common import say, study_command
+
+
+@click.command()
+@study_command
+@click.option("--out", type=Path, default="n2.html", show_default=True, metavar="FILE", help="The page to write.")
+@click.option("--fused", is_flag=True, help="Show the fused model that `wflo optimize` runs, not the chain.")
+@click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
+def n2(study: Any, out: Path, fused: bool, overwrite: bool) -> None:
+    """Write the N2 diagram of the study's OpenMDAO model."""
+    import openmdao.api as om
+
+    from wflo_mdao.groups.layout_problem import layout_problem
+    from wflo_mdao.io.output import claim, writing
+
+    claim([out], overwrite)
+    problem = layout_problem(study, fused=fused)
+    problem.setup()
+    problem.final_setup()
+    with writing(out) as temporary:
+        om.n2(problem, outfile=str(temporary), show_browser=False, title=study.name, display_in_notebook=False)
+    say(f"Wrote {out}")

@@ -1,0 +1,14 @@
+"""`wflo studies`"""
+
+import click
+
+
+@click.command()
+def studies() -> None:
+    """List the built-in studies and the wake presets."""
+    from wflo_mdao.io.builtin import BUILT_IN
+    from wflo_mdao.plant.wake_model import PRESETS
+
+    for name, study in BUILT_IN.items():
+        click.echo(f"{name:<10} {study.description}")
+    click.echo(f"\nWake presets: {', '.join(PRESETS)}")

@@ -1,0 +1,38 @@
+"""Write files so that a failure, or an earlier result, loses nothing."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from wflo_mdao.plant.errors import InputError
+
+
+def claim(paths: Sequence[Path], overwrite: bool) -> None:
+    """Fail now, before the work, if these files cannot or may not be written."""
+    for path in paths:
+        if os.path.isdir(path):
+            raise InputError(f"{path} is a folder, where a file must go")
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path} already exists; choose another --out, or pass --overwrite")
+        existing = next(folder for folder in path.absolute().parents if os.path.exists(folder))
+        try:
+            tempfile.TemporaryFile(dir=existing).close()
+        except OSError as error:
+            raise InputError(f"{path} cannot be written: {existing}: {error.strerror}") from None
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """A temporary file beside `path`, which replaces it only if the block succeeds."""
+    temporary = path.with_name(f".{path.stem}-{os.getpid()}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        os.replace(temporary, path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

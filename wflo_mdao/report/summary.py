@@ -1,0 +1,81 @@
+"""The figures that describe a layout, and their short form for a terminal."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.errors import InputWarning
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.study import Study
+
+_GAIN_WORTH_A_WARNING = 0.1  # percent
+
+
+def layout_figures(study: Study, layout: Layout) -> dict[str, Any]:
+    farm, violations = Farm(study), study.violations(layout.x, layout.y)
+    aep, ideal = float(farm.turbine_aep(layout.x, layout.y).sum()), float(farm.ideal_turbine_aep.sum())
+    if ideal == 0:
+        warnings.warn("no wind state makes any power; check the units of speed and power", InputWarning, stacklevel=2)
+    return {
+        "study": study.name,
+        "n_turbines": study.n_turbines,
+        "aep_gwh": aep,
+        "ideal_aep_gwh": ideal,
+        "wake_loss_percent": -_percent_above(aep, ideal) + 0.0,
+        "feasible": not violations,
+        "violations": violations,
+    }
+
+
+def gain_figures(study: Study, layout: Layout) -> dict[str, Any]:
+    """Against the study's own layout: on its rose, and on that rose spread over 1° bins."""
+
+    def energies(variant: Study) -> list[float]:
+        farm = Farm(variant)
+        return [float(farm.turbine_aep(each.x, each.y).sum()) for each in (layout, study.layout)]
+
+    aep, start = energies(study)
+    is_fine = np.array_equal(study.wind.directions, np.arange(360))
+    fine_aep, fine_start = (aep, start) if is_fine else energies(study.replace(wind=study.wind.resampled(1)))
+    return {
+        "start": "generated grid" if study.layout_is_generated else "given layout",
+        "start_aep_gwh": start,
+        "gain_percent": _percent_above(aep, start),
+        "aep_at_1deg_gwh": fine_aep,
+        "gain_at_1deg_percent": _percent_above(fine_aep, fine_start),
+    }
+
+
+def warn_if_gain_is_coarse(figures: dict[str, Any]) -> None:
+    gain, fine = figures["gain_percent"], figures["gain_at_1deg_percent"]
+    if gain > _GAIN_WORTH_A_WARNING and fine < gain / 2:
+        warnings.warn(
+            f"the gain of {gain:.2f} % is {fine:.2f} % with 1° directions: the turbines hide between the "
+            "directions of this rose. For a real site, run again with --direction-step 1.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
+def summary_text(figures: dict[str, Any]) -> str:
+    rows = {
+        "Study": f"{figures['study']}, {figures['n_turbines']} turbines",
+        "AEP": f"{figures['aep_gwh']:,.3f} GWh",
+        "Wake loss": f"{figures['wake_loss_percent']:.2f} % of {figures['ideal_aep_gwh']:,.3f} GWh",
+    }
+    if "gain_percent" in figures:
+        start, stopped = figures["start_aep_gwh"], ", interrupted" if figures["interrupted"] else ""
+        rows |= {
+            "Gain": f"{figures['gain_percent']:+.2f} % over the {figures['start']} ({start:,.3f} GWh)",
+            "Gain at 1°": f"{figures['gain_at_1deg_percent']:+.2f} %",
+            "Search": f"{figures['method']}, seed {figures['seed']}, {figures['evaluations']:,} evaluations "
+            f"in {figures['seconds']:.1f} s{stopped}",
+        }
+    rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
+    return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
+
+
+def _percent_above(value: float, reference: float) -> float:
+    return 100 * (value / reference - 1) if reference else 0.0
