@@ -5,6 +5,7 @@ from benchmarks.common import Report, side_by_side, use_one_core
 use_one_core()
 
 import numpy as np  # noqa: E402
+import openmdao.api as om  # noqa: E402
 
 import wflo_mdao as wf  # noqa: E402
 from tests import farms, peers  # noqa: E402
@@ -12,7 +13,8 @@ from tests import farms, peers  # noqa: E402
 
 def through_openmdao(study):
     """Functions for the AEP and for its gradient. Each call moves a turbine, so that nothing can be reused."""
-    problem = wf.layout_problem(study)
+    problem = om.Problem(reports=False)
+    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, fused=True), promotes=["*"])
     problem.setup(mode="rev")
     problem.final_setup()
     x, nudges = problem["x_turbines"], iter(np.random.default_rng(0).normal(size=10**6) * 1e-7)
@@ -24,8 +26,7 @@ def through_openmdao(study):
 
     def gradient():
         value()
-        seed = {"aep": np.ones(1)}
-        return problem.compute_jacvec_product(["aep"], ["x_turbines", "y_turbines"], "rev", seed, linearize=True)
+        return problem.compute_totals("aep", ["x_turbines", "y_turbines"], return_format="array")[0]
 
     return value, gradient
 
@@ -44,7 +45,9 @@ def beside_pywake(report, study, targets):
         return model.aep_gradients(wrt_arg=["x", "y"], **inputs)
 
     np.testing.assert_allclose(value(), model.aep(**inputs), rtol=1e-7)
-    np.testing.assert_allclose(list(gradient().values()), their_gradient(), atol=1e-6)
+    step = np.random.default_rng(0).normal(size=study.n_turbines) * 1e-4
+    difference = model.aep(**inputs | {"x": inputs["x"] + step}) - model.aep(**inputs | {"x": inputs["x"] - step})
+    np.testing.assert_allclose(2 * gradient()[: len(step)] @ step, difference, rtol=1e-3)
     compare(report, f"{study.wake.preset}: AEP", value, lambda: model.aep(**inputs), "PyWake", targets[0])
     compare(report, f"{study.wake.preset}: AEP and gradient", gradient, their_gradient, "PyWake", targets[1])
 

@@ -189,15 +189,18 @@ def test_a_model_that_turns_designs_down_is_searched_around_them():
     class Fussy(om.ExplicitComponent):
         def setup(self):
             self.add_input("x_turbines", shape=7, units="m")
-            self.add_output("nothing")
+            self.add_output("first", units="m")
+            self.declare_partials("first", "x_turbines", val=np.eye(1, 7))
 
         def compute(self, inputs, outputs):
             if inputs["x_turbines"][0] > start[0] + 50:
                 raise om.AnalysisError("too far east")
+            outputs["first"] = inputs["x_turbines"][0]
 
     study = random_study(mixed=False, wake="iea37").replace(layout=7)
     start, (problem, model) = study.layout.x, farm_model(study)
     model.add_subsystem("fussy", Fussy(), promotes=["*"])
+    model.add_constraint("first", lower=0)
     add_positions(model)
     model.add_objective("aep", scaler=-1)
     add_margins(model)

@@ -45,6 +45,13 @@ def test_values_and_both_products(wake, wec):
 
 
 @every_model
+def test_one_speed_to_a_direction(wake):
+    study = random_study(8, wake, count=19, speeds=[9.3])
+    x, y = study.layout.x, study.layout.y
+    assert Farm(study).speeds(x, y) == pytest.approx(oracle.rotor_speeds(study, x, y).real, abs=1e-6)
+
+
+@every_model
 def test_coincident_turbines_calms_and_storms_stay_finite(wake):
     study = random_study(3, wake, count=6, speeds=(0.0, 1.0, 3.0, 9.0, 25.0, 60.0), turbulence_intensity=0.0)
     x, y = np.array([0, 0, 0, 1e-3, 50, 900.0]), np.array([0, 0, 1e-12, 0, 0, 0.0])

@@ -15,10 +15,13 @@ class FusedAEPComp(FlowComponent):
         super().setup()
         self._add_energy_outputs()
         self._gradient_key: Any = None
+        self._gradient_was_used = False
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         farm, x, y = self._flow_at(inputs)
-        energy: Any = farm.turbine_aep(x, y)
+        # An optimiser that wanted the last gradient will want this one, and the reverse sweep gives the value too.
+        energy: Any = self._sweep_back(inputs) if self._gradient_was_used else farm.turbine_aep(x, y)
+        self._gradient_was_used = False
         if self.under_complex_step:
             energy = energy + 1j * farm.turbine_aep_forward(x, y, self._stacked(inputs).imag)
         outputs["turbine_aep"], outputs["aep"] = energy, energy.sum()
@@ -43,11 +46,20 @@ class FusedAEPComp(FlowComponent):
 
     def _gradient(self, inputs: Any) -> Floats:
         """Kept, so that one reverse sweep serves every column of a forward-mode Jacobian."""
-        farm, x, y = self._flow_at(inputs)
-        key = (farm, np.concatenate([x, y]).tobytes())
-        if key != self._gradient_key:
-            self._gradient_key, self._last_gradient = key, farm.turbine_aep_reverse(x, y)[1]
+        if self._key(inputs) != self._gradient_key:
+            self._sweep_back(inputs)
+        self._gradient_was_used = True
         return self._last_gradient
+
+    def _sweep_back(self, inputs: Any) -> Floats:
+        farm, x, y = self._flow_at(inputs)
+        energy, self._last_gradient = farm.turbine_aep_reverse(x, y)
+        self._gradient_key = self._key(inputs)
+        return energy
+
+    def _key(self, inputs: Any) -> tuple[Any, bytes]:
+        farm, x, y = self._flow_at(inputs)
+        return farm, np.concatenate([x, y]).tobytes()
 
     def _turbine_aep_matters(self) -> bool:
         # OpenMDAO has no public way to ask which outputs the totals under way depend on.

@@ -15,7 +15,8 @@ from wflo_mdao.plant.values import Floats
 HOURS_PER_YEAR = 8760
 GWH_PER_WATT_YEAR = HOURS_PER_YEAR * 1e-9
 
-_WAKE_SIGMAS = 6.0  # cutting Gaussian wakes off here changes AEP by about 1e-8
+# Gaussian wakes are cut off this many widths from their axis, which changes AEP by about 1e-9.
+_LINEAR_SIGMAS, _SQUARED_SIGMAS = 6.0, 5.5
 _SPEED_SPAN, _SPEED_BUCKETS = 40.0, 4096
 
 
@@ -36,6 +37,7 @@ class WindArrays(NamedTuple):
     speed: Floats  # (direction, speed), filled up to whole lanes with states that never occur
     ti: Floats
     gwh_per_watt: Floats
+    one_speed: bool
 
 
 class FlowRules(NamedTuple):
@@ -96,6 +98,7 @@ def wind_arrays(study: Study) -> WindArrays:
         speed=np.pad(wind.speeds, filling, mode="edge"),
         ti=np.pad(ti, filling, mode="edge"),
         gwh_per_watt=np.pad(wind.probability * GWH_PER_WATT_YEAR, filling),
+        one_speed=wind.speeds.shape[1] == 1,
     )
 
 
@@ -109,7 +112,7 @@ def flow_rules(study: Study) -> FlowRules:
         local=wake["deficit_scale"].startswith("local"),
         wec=1.0,
         start=deficit.start,
-        sigmas=_WAKE_SIGMAS,
+        sigmas=_SQUARED_SIGMAS if wake["superposition"] == "squared" else _LINEAR_SIGMAS,
         rotor_reach=0.5 if whole_rotor else 0.0,
         lateral=tuple(map(float, lateral)),
         vertical=tuple(map(float, vertical)),

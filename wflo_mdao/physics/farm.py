@@ -52,7 +52,8 @@ class Farm:
         work = n * n / 2 * n_directions
         n_chunks = int(np.clip(work * self._n_blocks / _WORK_PER_CHUNK, 1, min(n_directions, 64)))
         self._direction_edges = np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
-        n_chunks = int(np.clip(work / _WORK_PER_CHUNK, 1, 8))
+        # Each chunk of pairs sums into a table of its own, so these chunks are larger and fewer.
+        n_chunks = int(np.clip(work / (4 * _WORK_PER_CHUNK), 1, 8))
         self._turbine_edges = (n * np.sqrt(np.linspace(0, 1, n_chunks + 1))).round().astype(int).tolist()
 
     def variant(self, *, wec_factor: float | None = None, threads: int | None = None) -> "Farm":

@@ -78,7 +78,7 @@ class FrozenWakes:
     def _piecewise(self) -> Piecewise:
         each = zip(self._study.turbine_types, self._free, strict=True)
         curves = [curve for turbine, free in each for curve in exact_curves(turbine.power, free, *self._weights)]
-        return Piecewise.of(curves, span=1.0, n_buckets=512)
+        return Piecewise.of(curves, span=1.0, n_buckets=min(8 * max(len(curve.knots) for curve in curves) + 1, 2048))
 
     def _model(self, rules: FlowRules, expected: Curves) -> PairModel:
         study, used = self._study, ~np.isnan(self._angles)

@@ -83,9 +83,10 @@ def prepare_sources(model: PairModel, ct: Floats, ti: float) -> None:
     """Fill `model.source` and `model.reach` for turbine kinds with these thrust coefficients."""
     rules = model.rules
     for kind in range(len(ct)):
-        source = model.deficit.wake_source(spread(ct[kind]), spread(ti), model.diameter[kind])
+        diameter = spread(model.diameter[kind])
+        source = model.deficit.wake_source(spread(ct[kind]), spread(ti), diameter)
         store(model.source, kind, source)
-        width, growth = model.deficit.wake_reach(source, model.diameter[kind], rules.wec, rules.sigmas)
+        width, growth = model.deficit.wake_reach(source, diameter, rules.wec, rules.sigmas)
         model.reach[0] = max(model.reach[0], lane_max(width))
         model.reach[1] = max(model.reach[1], lane_max(growth))
 
@@ -128,9 +129,9 @@ def _opposite(model: PairModel, slot: int) -> int:
 def _term(model: PairModel, source: int, target: int, dx: Lanes, dy: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """One wake's term in a total, then the derivatives of it (or of half of it, if squared) by dx, dy and wec."""
     deficit, rules = model.deficit, model.rules
-    diameter, target_diameter = model.diameter[source], model.diameter[target]
+    diameter, target_diameter = spread(model.diameter[source]), model.diameter[target]
     dz = spread(model.hub_height[target] - model.hub_height[source])
-    section = deficit.wake_section(load_like(model.source, source, deficit.wake_source(dx, dx, 1.0)), dx, diameter)
+    section = deficit.wake_section(load_like(model.source, source, deficit.wake_source(dx, dx, dx)), dx, diameter)
     share, by_width, by_dy, by_wec = spread(-0.0), spread(-0.0), spread(-0.0), spread(-0.0)
     for point in range(len(rules.lateral)):
         lateral, vertical = point_offsets(rules, point, target_diameter)
@@ -190,8 +191,8 @@ def add_pairs(model: PairModel, state: PairState, first: int, last: int) -> None
 def convert_totals(model: PairModel, state: PairState, weights: Floats, d_total: Floats) -> float:
     """Fill `state.energy` and return its sum. Given `weights`, fill `d_total` with the weighted sum's derivatives."""
     farm = spread(0.0)
-    for i in range(len(model.kind)):
-        for slot in range(0, len(model.sin), WIDTH):
+    for slot in range(0, len(model.sin), WIDTH):  # outermost, so that each slot's table is fetched once
+        for i in range(len(model.kind)):
             gwh, slope = _expected(model, model.kind[i], slot, load(state.total, (i, slot)))
             store(state.energy, (i, slot), gwh)
             farm += gwh

@@ -2,6 +2,9 @@
 
 Arrays of one direction are indexed by rank, which is a turbine's place in that order. Given a tape, the
 solver also writes down every local derivative, and `tape.py` then forms products without knowing the model.
+
+A rose with one speed would leave all lanes but one idle. So its values are worked out with lanes of sources,
+which are packed into a spare block of the work arrays.
 """
 
 from typing import Any, NamedTuple
@@ -16,6 +19,7 @@ from wflo_mdao.physics.lane_math import add_to, cbrt, exp, lane_max, lane_sum, l
 from wflo_mdao.physics.lanes import (
     WIDTH,
     Lanes,
+    lane,
     lane_bits,
     load,
     load_like,
@@ -25,6 +29,7 @@ from wflo_mdao.physics.lanes import (
     sqrt,
     store,
     where,
+    with_lane,
 )
 from wflo_mdao.physics.tape import Tape
 from wflo_mdao.plant.values import Floats
@@ -38,7 +43,7 @@ class SweepWork(NamedTuple):
     across: Floats
     reach: Floats  # (2, rank)
     sources: Indices  # (source,): ranks of the turbines whose wakes reach the current one
-    offsets: Floats  # (source, 4): dx, dy and dz from each, and its diameter
+    offsets: Floats  # (source, 4, lane): dx, dy and dz from each, and its diameter
     wake: Floats  # (block, rank, field, lane): the deficit model's source
     stirring: Floats  # the same for the turbulence model
     flow: Floats  # (block, rank, 4, lane): speed, the speed that its wake scales with, Ct and its slope
@@ -47,6 +52,7 @@ class SweepWork(NamedTuple):
 
 
 _SPEED, _REFERENCE, _CT, _CT_SLOPE = range(4)
+_OUT_OF_REACH = 1e9  # m
 
 
 def new_work(n_turbines: int, n_blocks: int, n_points: int) -> SweepWork:
@@ -56,10 +62,10 @@ def new_work(n_turbines: int, n_blocks: int, n_points: int) -> SweepWork:
         across=np.zeros(padded(n_turbines)),
         reach=np.zeros((2, padded(n_turbines))),
         sources=np.zeros(padded(n_turbines), dtype=np.uint32),
-        offsets=np.zeros((n_turbines, 4)),
-        wake=np.zeros((n_blocks, n_turbines, SOURCE_FIELDS, WIDTH)),
-        stirring=np.zeros((n_blocks, n_turbines, SOURCE_FIELDS, WIDTH)),
-        flow=np.zeros((n_blocks, n_turbines, 4, WIDTH)),
+        offsets=np.zeros((n_turbines, 4, WIDTH)),
+        wake=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
+        stirring=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
+        flow=np.zeros((n_blocks + 1, n_turbines, 4, WIDTH)),
         total=np.zeros((n_blocks, n_points, WIDTH)),
         added=np.zeros((n_blocks, n_turbines, WIDTH)),
     )
@@ -93,13 +99,47 @@ def _find_sources(turbines: TurbineArrays, rules: FlowRules, work: SweepWork, ra
         for offset in range(WIDTH):
             work.sources[np.uint32(count)] = first + offset
             count += (reached >> offset) & 1
-    for index in range(count):
-        source = work.sources[index]
-        j = work.order[source]
-        work.offsets[index, 0], work.offsets[index, 1] = along - work.along[source], across - work.across[source]
-        work.offsets[index, 2] = turbines.hub_height[i] - turbines.hub_height[j]
-        work.offsets[index, 3] = turbines.diameter[j]
     return count
+
+
+@inline
+def _offset(turbines: TurbineArrays, work: SweepWork, rank: int, source: int) -> tuple[float, float, float, float]:
+    i, j = work.order[rank], work.order[source]
+    dx, dy = work.along[rank] - work.along[source], work.across[rank] - work.across[source]
+    return dx, dy, turbines.hub_height[i] - turbines.hub_height[j], turbines.diameter[j]
+
+
+@inline
+def _pack_fields(array: Floats, n_fields: int, sources: Indices, group: int) -> None:
+    for field in range(n_fields):
+        packed = spread(0.0)
+        for i in range(WIDTH):
+            packed = with_lane(packed, i, lane(load(array, (0, sources[group * WIDTH + i], field)), i))
+        store(array, (1, group, field), packed)
+
+
+@inline
+def _pack_sources(
+    deficit: Deficit, turbulence: Any, turbines: TurbineArrays, work: SweepWork, rank: int, count: int
+) -> int:
+    """Turn every WIDTH sources into one, with a source in each lane, and return how many that makes."""
+    n_groups, some = (count + WIDTH - 1) // WIDTH, spread(0.5)
+    for group in range(n_groups):
+        dx, dy, dz, diameter = some, some, some, some
+        for i in range(WIDTH):
+            index = np.uint32(group * WIDTH + i)
+            work.sources[index] = work.sources[np.uint32(min(index, count - 1))]
+            offset = _offset(turbines, work, rank, work.sources[index])
+            dx, dy = with_lane(dx, i, offset[0]), with_lane(dy, i, offset[1] if index < count else _OUT_OF_REACH)
+            dz, diameter = with_lane(dz, i, offset[2]), with_lane(diameter, i, offset[3])
+        store(work.offsets, group, (dx, dy, dz, diameter))
+        _pack_fields(work.wake, len(deficit.wake_source(some, some, some)), work.sources, group)
+        _pack_fields(work.flow, _REFERENCE + 1, work.sources, group)
+        if turbulence is not None:
+            _pack_fields(work.stirring, len(turbulence.turbulence_source(some, some, some, some)), work.sources, group)
+    for group in range(n_groups):
+        work.sources[group] = group
+    return n_groups
 
 
 @inline
@@ -113,19 +153,20 @@ def _add_wakes(
     rank: int,
     block: int,
     count: int,
+    packed: bool,
 ) -> None:
     """Sum the wakes of the current turbine's sources at each of its rotor points."""
     i = work.order[rank]
     target_diameter = turbines.diameter[i]
-    first = 0 if tape is None else tape.first[rank]
+    first, zero = 0 if tape is None else tape.first[rank], spread(0.0)
     for point in range(len(rules.lateral)):
         store(work.total, (block, point), 0.0)
     for index in range(count):
-        source, diameter = work.sources[index], work.offsets[index, 3]
-        dx, dy, dz = spread(work.offsets[index, 0]), spread(work.offsets[index, 1]), spread(work.offsets[index, 2])
+        source, row = work.sources[index], 1 if packed else block
+        dx, dy, dz, diameter = load_like(work.offsets, index, (zero, zero, zero, zero))
         like = deficit.wake_source(dx, dx, diameter)
-        section = deficit.wake_section(load_like(work.wake, (block, source), like), dx, diameter)
-        reference, ct_slope = load(work.flow, (block, source, _REFERENCE)), load(work.flow, (block, source, _CT_SLOPE))
+        section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
+        reference, ct_slope = load(work.flow, (row, source, _REFERENCE)), load(work.flow, (row, source, _CT_SLOPE))
         waked_points = spread(0.0)
         for point in range(len(rules.lateral)):
             lateral, vertical = point_offsets(rules, point, target_diameter)
@@ -152,13 +193,16 @@ def _add_wakes(
                     by_ti = by_amplitude * section.amplitude_ti + by_width * section.width_ti
                     store(tape.wake, (first + index, block, point, taped.TI), by_ti)
         if turbulence is not None:
-            stirring = load_like(work.stirring, (block, source), turbulence.turbulence_source(dx, dx, dx, diameter))
+            stirring = load_like(work.stirring, (row, source), turbulence.turbulence_source(dx, dx, dx, diameter))
             waked_share = waked_points * (1 / len(rules.lateral))
             added = turbulence.turbulence_added(stirring, dx, dy, dz, diameter, target_diameter, waked_share)
             store(work.added, (block, index), added.value)
             if tape is not None:
                 stirred = (added.by_dx, added.by_dy, added.by_ct * ct_slope, spread(0.0), added.by_ti)
                 store(tape.turbulence, (first + index, block), stirred)
+    if packed:
+        for point in range(len(rules.lateral)):
+            store(work.total, (block, point), lane_sum(load(work.total, (block, point))))
 
 
 @inline
@@ -188,19 +232,27 @@ def _rotor_speed(
 
 @inline
 def _local_ti(
-    sharpness: float, work: SweepWork, tape: Tape | None, rank: int, block: int, count: int, ambient: Lanes
+    sharpness: float,
+    work: SweepWork,
+    tape: Tape | None,
+    rank: int,
+    block: int,
+    count: int,
+    packed: bool,
+    ambient: Lanes,
 ) -> Lanes:
     """Ambient turbulence with the largest addition, or with their smooth maximum if `sharpness` is above 0."""
     largest = spread(0.0)
     for index in range(count):
         largest = maximum(largest, load(work.added, (block, index)))
-    combined = largest
+    combined = largest = spread(lane_max(largest)) if packed else largest
     if sharpness > 0:
-        total = exp(-sharpness * largest)
+        total = spread(0.0)
         for index in range(count):
             added = load(work.added, (block, index))
             total += where(added > 0.0, exp(sharpness * (added - largest)), 0.0)
-        combined = largest + log(total) / sharpness
+        total = spread(lane_sum(total)) if packed else total
+        combined = largest + log(total + exp(-sharpness * largest)) / sharpness
     ti = sqrt(ambient * ambient + combined * combined)
     if tape is not None:
         by_combined = where(ti > 0.0, combined / ti, 0.0)
@@ -232,9 +284,10 @@ def _solve_direction(
 ) -> bool:
     """Leave every turbine's speed in `work.flow`. False if the tape ran out."""
     _sort_downwind(work, x, y, wind.sin[direction], wind.cos[direction])
+    packed = wind.one_speed if tape is None else False
     for rank in range(len(x)):
         i = work.order[rank]
-        diameter = turbines.diameter[i]
+        diameter = spread(turbines.diameter[i])
         count = _find_sources(turbines, rules, work, rank)
         if tape is not None:
             tape.first[rank + 1] = tape.first[rank] + count
@@ -242,8 +295,13 @@ def _solve_direction(
                 return False
             for index in range(count):
                 tape.source[tape.first[rank] + index] = work.sources[index]
+        if packed:
+            count = _pack_sources(deficit, turbulence, turbines, work, rank, count)
+        else:
+            for index in range(count):
+                store(work.offsets, index, _offset(turbines, work, rank, work.sources[index]))
         for block in range(work.total.shape[0]):
-            _add_wakes(deficit, turbulence, turbines, rules, work, tape, rank, block, count)
+            _add_wakes(deficit, turbulence, turbines, rules, work, tape, rank, block, count, packed)
         # Three short loops, because the processor cannot overlap the passes of one long chain of roots and look-ups.
         for block in range(work.total.shape[0]):
             free = load(wind.speed, (direction, block * WIDTH))
@@ -257,7 +315,7 @@ def _solve_direction(
             ct, ambient = load(work.flow, (block, rank, _CT)), load(wind.ti, (direction, block * WIDTH))
             ti = ambient
             if turbulence is not None:
-                ti = _local_ti(turbulence.sharpness, work, tape, rank, block, count, ambient)
+                ti = _local_ti(turbulence.sharpness, work, tape, rank, block, count, packed, ambient)
                 store(work.stirring, (block, rank), turbulence.turbulence_source(ct, ti, ambient, diameter))
             source = deficit.wake_source(ct, ti, diameter)
             store(work.wake, (block, rank), source)

@@ -25,7 +25,7 @@ class Added(NamedTuple):
 class Turbulence(Protocol):
     """A NamedTuple with a field `sharpness`, which is 0 where the largest addition counts, and these methods."""
 
-    def turbulence_source(self, ct: Lanes, ti: Lanes, ambient: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def turbulence_source(self, ct: Lanes, ti: Lanes, ambient: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         """All that depends only on the turbine that casts the wake."""
 
     def turbulence_counts(self, loss: Lanes) -> Lanes:
@@ -37,7 +37,7 @@ class Turbulence(Protocol):
         dx: Lanes,
         dy: Lanes,
         dz: Lanes,
-        diameter: float,
+        diameter: Lanes,
         target_diameter: float,
         waked_share: Lanes,
     ) -> Added:
@@ -65,7 +65,7 @@ def _strength(law: Crespo, ct: Lanes, ti: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @inline
-def _decay(law: Crespo, dx: Lanes, diameter: float) -> Lanes:
+def _decay(law: Crespo, dx: Lanes, diameter: Lanes) -> Lanes:
     return exp(law.distance_exponent * log(dx / diameter))
 
 
@@ -75,7 +75,7 @@ class PointShareTurbulence(NamedTuple):
     law: Crespo
     sharpness: float
 
-    def turbulence_source(self, ct: Lanes, ti: Lanes, ambient: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def turbulence_source(self, ct: Lanes, ti: Lanes, ambient: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         strength, by_ct, _ = _strength(self.law, ct, ambient)
         return strength, by_ct
 
@@ -88,7 +88,7 @@ class PointShareTurbulence(NamedTuple):
         dx: Lanes,
         dy: Lanes,
         dz: Lanes,
-        diameter: float,
+        diameter: Lanes,
         target_diameter: float,
         waked_share: Lanes,
     ) -> Added:
@@ -109,7 +109,7 @@ class OverlapTurbulence(NamedTuple):
     expansion: float
     expansion_per_ti: float
 
-    def turbulence_source(self, ct: Lanes, ti: Lanes, ambient: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def turbulence_source(self, ct: Lanes, ti: Lanes, ambient: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         strength, by_ct, root = _strength(self.law, ct, ti)
         by_ti = where(ti > 0.0, self.law.ti_exponent / ti, 0.0)
         beta = 0.5 + 0.5 / root
@@ -126,7 +126,7 @@ class OverlapTurbulence(NamedTuple):
         dx: Lanes,
         dy: Lanes,
         dz: Lanes,
-        diameter: float,
+        diameter: Lanes,
         target_diameter: float,
         waked_share: Lanes,
     ) -> Added:

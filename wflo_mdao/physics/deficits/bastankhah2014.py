@@ -21,7 +21,7 @@ class Bastankhah2014(NamedTuple):
         madsen = wake["induction"] == "madsen"
         return cls(wake["expansion"], wake["expansion_per_ti"], wake["ceps"], wake["ct_limit"], madsen)
 
-    def wake_source(self, ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def wake_source(self, ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         inverse_root = 1.0 / sqrt(1.0 - minimum(ct, self.ct_limit))
         beta = 0.5 + 0.5 * inverse_root
         initial = self.ceps * diameter * sqrt(beta)
@@ -29,16 +29,16 @@ class Bastankhah2014(NamedTuple):
         growth = self.expansion + self.expansion_per_ti * ti
         return ct, growth, initial, where(ct < self.ct_limit, initial_ct, 0.0)
 
-    def wake_reach(self, source: tuple[Lanes, ...], diameter: float, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
+    def wake_reach(self, source: tuple[Lanes, ...], diameter: Lanes, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
         _, growth, initial, _ = source
         return sigmas * wec * initial, sigmas * wec * growth
 
-    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
         ct, growth, initial, initial_ct = source
         width = (initial + growth * dx, growth, initial_ct, self.expansion_per_ti * dx)
         return gaussian_section(ct, spread(1.0), width, diameter, self.madsen)
 
     def wake_profile(
-        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: float, target_diameter: float, wec: float
+        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         return gaussian_profile(width, dy, dz, wec)

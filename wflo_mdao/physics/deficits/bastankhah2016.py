@@ -14,7 +14,7 @@ _ALPHA, _BETA = 2.32, 0.154
 
 
 @inline
-def core_source(model: "Bastankhah2016", ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+def core_source(model: "Bastankhah2016", ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
     """Ct within its limits, 1 where it moves freely, the growth rate, and the core's length with its derivatives."""
     free = where((ct > 1e-12) & (ct < model.ct_limit), 1.0, 0.0)
     ct = minimum(maximum(ct, 1e-12), model.ct_limit)
@@ -27,7 +27,7 @@ def core_source(model: "Bastankhah2016", ct: Lanes, ti: Lanes, diameter: float) 
 
 @inline
 def core_width(
-    model: "Bastankhah2016", core: tuple[Lanes, ...], initial: Lanes, initial_ct: Lanes, dx: Lanes, diameter: float
+    model: "Bastankhah2016", core: tuple[Lanes, ...], initial: Lanes, initial_ct: Lanes, dx: Lanes, diameter: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """A width that goes straight from `initial` to CORE_WIDTH along the core and then grows; by dx, Ct and ti."""
     _, _, growth, length, length_ct, length_ti = core
@@ -54,19 +54,19 @@ class Bastankhah2016(NamedTuple):
     def from_settings(cls, wake: WakeModel) -> "Bastankhah2016":
         return cls(wake["expansion"], wake["expansion_per_ti"], wake["ct_limit"])
 
-    def wake_source(self, ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def wake_source(self, ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         core = core_source(self, ct, ti, diameter)
         initial = 0.501 * diameter * sqrt(0.5 * core[0])
         return core + (initial, core[1] * initial / (2.0 * core[0]))  # noqa: RUF005
 
-    def wake_reach(self, source: tuple[Lanes, ...], diameter: float, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
+    def wake_reach(self, source: tuple[Lanes, ...], diameter: Lanes, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
         return sigmas * wec * maximum(source[6], CORE_WIDTH * diameter), sigmas * wec * source[2]
 
-    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
         width = core_width(self, source[:6], source[6], source[7], dx, diameter)
         return gaussian_section(source[0], source[1], width, diameter, False)
 
     def wake_profile(
-        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: float, target_diameter: float, wec: float
+        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         return gaussian_profile(width, dy, dz, wec)

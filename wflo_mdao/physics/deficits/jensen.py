@@ -16,7 +16,7 @@ def jensen_source(model: "Jensen", ct: Lanes, ti: Lanes) -> tuple[Lanes, ...]:
 
 
 @inline
-def jensen_section(model: "Jensen", source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+def jensen_section(model: "Jensen", source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
     """The width is the wake's radius."""
     initial, initial_ct, growth = source
     radius, radius_ti = 0.5 * diameter + growth * dx, model.expansion_per_ti * dx
@@ -39,17 +39,17 @@ class Jensen(NamedTuple):
     def from_settings(cls, wake: WakeModel) -> "Jensen":
         return cls(wake["expansion"], wake["expansion_per_ti"], wake["induction"] == "madsen")
 
-    def wake_source(self, ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def wake_source(self, ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         return jensen_source(self, ct, ti)
 
-    def wake_reach(self, source: tuple[Lanes, ...], diameter: float, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
+    def wake_reach(self, source: tuple[Lanes, ...], diameter: Lanes, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
         return spread(0.5 * wec * diameter), wec * source[2]
 
-    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
         return jensen_section(self, source, dx, diameter)
 
     def wake_profile(
-        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: float, target_diameter: float, wec: float
+        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         share, by_radius, by_dy = rotor_overlap(wec * width, 0.5 * target_diameter, dy, dz)
         return Profile(share, by_radius * wec, by_dy, by_radius * width)

@@ -24,19 +24,19 @@ class JensenCosine(NamedTuple):
         angle = math.radians(wake["spread_angle"])
         return cls(wake["expansion"], wake["expansion_per_ti"], wake["induction"] == "madsen", angle, math.tan(angle))
 
-    def wake_source(self, ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def wake_source(self, ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         return jensen_source(self, ct, ti)
 
-    def wake_reach(self, source: tuple[Lanes, ...], diameter: float, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
+    def wake_reach(self, source: tuple[Lanes, ...], diameter: Lanes, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
         return spread(0.5 * wec * diameter), spread(self.tangent)
 
-    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
         """The bell widens with distance alone, so dx stands in for the width."""
         hat, zero = jensen_section(self, source, dx, diameter), spread(0.0)
         return Section(hat.amplitude, hat.amplitude_dx, hat.amplitude_ct, hat.amplitude_ti, dx, spread(1.0), zero, zero)
 
     def wake_profile(
-        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: float, target_diameter: float, wec: float
+        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         apex = 0.5 * diameter / self.tangent
         along, off = width + wec * apex, sqrt(dy * dy + dz * dz)

@@ -20,15 +20,15 @@ class Niayifar(NamedTuple):
     def from_settings(cls, wake: WakeModel) -> "Niayifar":
         return cls(wake["expansion"], wake["expansion_per_ti"], wake["ct_limit"])
 
-    def wake_source(self, ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def wake_source(self, ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         core = core_source(self, ct, ti, diameter)
         root, final = sqrt(2.0 - core[0]), CORE_WIDTH * diameter
         return core + (final * (2.0 - root), core[1] * final / (2.0 * root))  # noqa: RUF005
 
-    def wake_reach(self, source: tuple[Lanes, ...], diameter: float, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
+    def wake_reach(self, source: tuple[Lanes, ...], diameter: Lanes, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
         return spread(sigmas * wec * CORE_WIDTH * diameter), sigmas * wec * source[2]
 
-    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
         ct, free, _, length, length_ct, length_ti, initial, initial_ct = source
         far = gaussian_section(
             ct, free, core_width(self, source[:6], initial, initial_ct, dx, diameter), diameter, False
@@ -53,6 +53,6 @@ class Niayifar(NamedTuple):
         )
 
     def wake_profile(
-        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: float, target_diameter: float, wec: float
+        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         return gaussian_profile(width, dy, dz, wec)

@@ -43,17 +43,17 @@ class Deficit(Protocol):
     Every derivative is written beside its value, and the compiler drops those that a kernel does not read.
     """
 
-    def wake_source(self, ct: Lanes, ti: Lanes, diameter: float) -> tuple[Lanes, ...]:
+    def wake_source(self, ct: Lanes, ti: Lanes, diameter: Lanes) -> tuple[Lanes, ...]:
         """All that depends only on the turbine that casts the wake, in at most SOURCE_FIELDS lanes."""
 
-    def wake_reach(self, source: tuple[Lanes, ...], diameter: float, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
+    def wake_reach(self, source: tuple[Lanes, ...], diameter: Lanes, wec: float, sigmas: float) -> tuple[Lanes, Lanes]:
         """(a, b) such that the wake is negligible beyond a + b dx from its axis; `sigmas` widths for a Gaussian."""
 
-    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: float) -> Section:
+    def wake_section(self, source: tuple[Lanes, ...], dx: Lanes, diameter: Lanes) -> Section:
         """The wake at dx > 0 downwind."""
 
     def wake_profile(
-        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: float, target_diameter: float, wec: float
+        self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         """The wake at dy across from its axis and dz above it."""
 
@@ -81,7 +81,7 @@ def induced_deficit(ct: Lanes, madsen: bool) -> tuple[Lanes, Lanes]:
 
 @inline
 def gaussian_section(
-    ct: Lanes, ct_slope: Lanes, width: tuple[Lanes, Lanes, Lanes, Lanes], diameter: float, madsen: bool
+    ct: Lanes, ct_slope: Lanes, width: tuple[Lanes, Lanes, Lanes, Lanes], diameter: Lanes, madsen: bool
 ) -> Section:
     """The section that conserves momentum at a width given with its derivatives by dx, Ct and ti."""
     sigma, sigma_dx, sigma_ct, sigma_ti = width
