@@ -40,6 +40,13 @@ def test_coupled_model(script, capsys):
     assert problem["depth"].max() < 33.001
 
 
+def test_compare_wec(script, capsys):
+    losses = script("compare_wec.py", "--starts", "6")["losses"]
+    assert losses["SLSQP+WEC"].mean() < losses["SLSQP"].mean()
+    assert "SLSQP+WEC" in capsys.readouterr().out
+    assert Path("compare_wec.png").exists()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_docs(page):
     """Each page's blocks run in order, with their time limits cut short, after its named YAML blocks are saved."""

@@ -26,7 +26,7 @@ def test_aep():
     assert "no: 10 pairs closer than 700 m" in wflo("aep iea37-16 --spacing 700").stdout
 
 
-@pytest.mark.parametrize("method", ["auto", "gradient", "slsqp"])
+@pytest.mark.parametrize("method", ["auto", "gradient", "slsqp", "wec"])
 def test_optimize_writes_results_that_score_the_same(method):
     result = wflo(f"optimize iea37-16 --method {method} --evals 3000 --seed 4 --out run --json")
     figures = json.loads(result.stdout)
@@ -38,6 +38,12 @@ def test_optimize_writes_results_that_score_the_same(method):
     assert float(rows(Path("run/history.csv"))[-1]["aep_gwh"]) == pytest.approx(figures["aep_gwh"])
     assert Path("run/layout.png").read_bytes().startswith(b"\x89PNG")
     assert os.listdir() == ["run"]
+
+
+def test_starts_report_their_spread():
+    assert "3 feasible of 3" in wflo("optimize iea37-16 --method gradient --starts 3 --workers 1 --out run").stdout
+    assert len(json.loads(Path("run/result.json").read_text())["starts"]) == 3
+    assert Path("run/starts.png").exists()
 
 
 def test_names_and_order_survive():

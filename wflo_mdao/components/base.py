@@ -39,6 +39,12 @@ class FlowComponent(StudyComponent):
         self._add_positions()
         self.add_input("wec_factor", 1.0, units=None, desc="Factor on the width of every wake; 1 is the true model")
 
+    def set_turbulence(self, mode: str | None) -> None:
+        """Run with local turbulence `off`, `hard` or `smooth`, or with None as the study says."""
+        wake = self.study.wake if mode is None else self.study.wake.replace(turbulence=mode)
+        if wake != self.farm.study.wake:
+            self.farm = Farm(self.study.replace(wake=wake))
+
     def _flow_at(self, inputs: Any) -> tuple[Farm, Floats, Floats]:
         wec_factor = float(inputs["wec_factor"].real.item())
         if wec_factor != self.farm.rules.wec:

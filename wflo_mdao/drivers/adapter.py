@@ -1,9 +1,11 @@
-"""The one place where drivers reach into OpenMDAO's private interface. Values here are in their source's units."""
+"""Where drivers reach into OpenMDAO's private interface to a model. Values here are in their source's units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from openmdao.core.constants import _SetupStatus
 from openmdao.core.driver import RecordingDebugging
 from openmdao.utils.units import convert_units
 
@@ -41,6 +43,10 @@ class Adapter:
         self.objectives = [self._variable(*item) for item in driver._objs.items()]
         self.constraints = [self._variable(*item) for item in driver._cons.items()]
 
+    @staticmethod
+    def is_set_up(problem: Any) -> bool:
+        return bool(problem._metadata["setup_status"] >= _SetupStatus.POST_SETUP)
+
     @property
     def is_watched(self) -> bool:
         """Whether a recorder or `debug_print` wants to see the driver's iterations."""
@@ -54,8 +60,13 @@ class Adapter:
     def get(self, variable: Variable) -> Floats:
         return self.model._outputs._abs_get_val(variable.source)[variable.indices].astype(float)
 
-    def set(self, variable: Variable, value: Floats) -> None:
-        self.model._outputs._abs_get_val(variable.source)[variable.indices] = value
+    def get_design(self) -> Floats:
+        return np.concatenate([self.get(variable) for variable in self.design_variables])
+
+    def set_design(self, values: Floats) -> None:
+        splits = np.cumsum([len(variable) for variable in self.design_variables])[:-1]
+        for variable, part in zip(self.design_variables, np.split(values, splits), strict=True):
+            self.model._outputs._abs_get_val(variable.source)[variable.indices] = part
 
     def run_model(self) -> None:
         with RecordingDebugging(self._driver._get_name(), self._driver.iter_count, self._driver):
@@ -89,6 +100,25 @@ class Adapter:
         with self.model._relevance.all_seeds_active():
             products = self.problem.compute_jacvec_product(list(by_source), sources, "rev", by_source)
         return np.concatenate([np.ravel(products[each.source])[each.indices] for each in self.design_variables])
+
+    def run_inner(self, inner: Any, before_each_run: Callable[[], None]) -> None:
+        """Run another driver on this problem, from where the model stands."""
+        driver, run_model = self._driver, inner._run_solve_nonlinear
+
+        def watched() -> None:
+            before_each_run()
+            run_model()
+
+        self.problem._driver, inner._run_solve_nonlinear = inner, watched
+        try:
+            inner._set_problem(self.problem)
+            inner._update_voi_meta(self.model, dict(driver._responses), driver._designvars)
+            inner._setup_driver(self.problem)
+            inner._setup_recording()
+            inner.result.success = not inner.run()
+        finally:
+            self.problem._driver = driver
+            del inner._run_solve_nonlinear
 
     def owner(self, source: str) -> Any:
         """The component that computes an output."""

@@ -9,7 +9,8 @@ from wflo_mdao.search.run import Run
 class AutoDriver(LayoutDriver):
     """Seeds with lattices, anneals the most promising layouts, and polishes with gradients. 60 s by default."""
 
-    _DEFAULT_SECONDS = 60.0
+    def _default_seconds(self) -> float:
+        return 60.0
 
     def _warm_up(self, evaluator: Evaluator) -> None:
         super()._warm_up(evaluator)

@@ -2,16 +2,15 @@
 
 import secrets
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from openmdao.core.driver import Driver
-from threadpoolctl import threadpool_limits
 
 from wflo_mdao.drivers.adapter import Adapter
+from wflo_mdao.drivers.executors import one_blas_thread, thread_workers
 from wflo_mdao.drivers.inspection import Inspection
 from wflo_mdao.drivers.interrupt import interruptible
 from wflo_mdao.drivers.model_evaluator import ModelEvaluator
@@ -47,12 +46,11 @@ class Outcome:
     evaluations: int
     interrupted: bool
     history: tuple[Step, ...]
+    details: dict[str, Any]  # what the method adds, such as its steps or starts; plain data
 
 
 class LayoutDriver(Driver):
     """Subclasses provide `_search`, and `_warm_up` if their kernels should compile before the clock starts."""
-
-    _DEFAULT_SECONDS: float | None = None  # the time limit if no limit of either kind is given
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -61,6 +59,7 @@ class LayoutDriver(Driver):
         self.supports["two_sided_constraints"] = True
         self.supports["integer_design_vars"] = self.supports["distributed_design_vars"] = False
         self.outcome: Outcome | None = None
+        self._details: dict[str, Any] = {}
 
     def _declare_options(self) -> None:
         declare, number = self.options.declare, (int, float, np.number)
@@ -92,12 +91,13 @@ class LayoutDriver(Driver):
     def run(self) -> bool:
         """Leave the model at the best design found. Returns whether that is infeasible."""
         self.result.reset()
-        self.outcome = None
-        adapter, cores = _checked(Adapter(self)), self.options["workers"] or available_cores()
-        inspection = Inspection(adapter, cores)
+        self.outcome, self._details = None, {}
+        self._adapter = adapter = _checked(Adapter(self))
+        self._cores = self.options["workers"] or available_cores()
+        self._inspection = inspection = Inspection(adapter, self._cores)
         if inspection.study:
             inspection.study.check_capacity()
-        model = ModelEvaluator(adapter, inspection.space, inspection.diameters, self.options["constraint_tolerance"])
+        model = ModelEvaluator(adapter, inspection, self.options["constraint_tolerance"])
         evaluator = self._choose_evaluator(inspection, model)
         seed = secrets.randbelow(2**31) if self.options["seed"] is None else int(self.options["seed"])
         if evaluator.placement:
@@ -105,30 +105,46 @@ class LayoutDriver(Driver):
         model.evaluate(model.start)
         self._warm_up(evaluator)
         with ExitStack() as stack:
-            workers = Workers(stack.enter_context(ThreadPoolExecutor(cores)) if cores > 1 else None, cores)
+            workers = stack.enter_context(self._workers(evaluator))
             if evaluator is not model:
-                stack.enter_context(threadpool_limits(1, "blas"))  # its idle threads would spin on our cores
+                stack.enter_context(one_blas_thread())
             observer = _Observer(self.options["callback"], model, adapter.is_watched and evaluator is not model)
-            run = Run(evaluator, self._budget(), np.random.default_rng(seed), workers, observer)
+            run = Run(evaluator, Budget(*self._limits()), np.random.default_rng(seed), workers, observer)
+            self._model_evaluator = model
             with interruptible(run.budget):
                 if make_feasible(run):
                     self._search(run)
             seconds = run.budget.elapsed
         faults = _faults(inspection, model.evaluate(run.best.design))
-        history = tuple(step._replace(objective=model.sign * step.objective) for step in run.history)
         if faults:
             message = f"no feasible design was found ({'; '.join(faults)})"
         else:
             ending = "interrupted" if run.budget.interrupted else "finished"
             message = f"{ending} at {adapter.objectives[0].name} = {model.sign * run.best.objective:.8g}"
-        name, evaluations = "model" if evaluator is model else "kernels", run.budget.evaluations
-        self.outcome = Outcome(not faults, message, name, seed, seconds, evaluations, run.budget.interrupted, history)
-        self._say(f"{message}, after {evaluations:,} evaluations in {seconds:.1f} s")
+        self.outcome = Outcome(
+            feasible=not faults,
+            message=message,
+            evaluator="model" if evaluator is model else "kernels",
+            seed=seed,
+            seconds=seconds,
+            evaluations=run.budget.evaluations,
+            interrupted=run.budget.interrupted,
+            history=tuple(step._replace(objective=model.sign * step.objective) for step in run.history),
+            details=self._details,
+        )
+        self._say(f"{message}, after {run.budget.evaluations:,} evaluations in {seconds:.1f} s")
         return bool(faults)
 
-    def _budget(self) -> Budget:
+    def _limits(self) -> tuple[float | None, int | None]:
         seconds, evaluations = self.options["time_limit"], self.options["max_evaluations"]
-        return Budget(self._DEFAULT_SECONDS if seconds is None and evaluations is None else seconds, evaluations)
+        return self._default_seconds() if seconds is None and evaluations is None else seconds, evaluations
+
+    def _default_seconds(self) -> float | None:
+        """The time limit if no limit of either kind is given."""
+        return None
+
+    def _workers(self, evaluator: Evaluator) -> AbstractContextManager[Workers]:
+        return thread_workers(self._cores)
 
     def _choose_evaluator(self, inspection: Inspection, model: ModelEvaluator) -> Evaluator:
         asked = self.options["evaluator"]

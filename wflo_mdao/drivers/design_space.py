@@ -18,29 +18,37 @@ class DesignSpace:
     def __init__(self, adapter: Adapter, boundary: Any, farm: Farm | None) -> None:
         """`boundary` is the BoundaryComp whose site the turbines must keep to, or None."""
         self._adapter, variables = adapter, adapter.design_variables
-        values = np.concatenate([adapter.get(variable) for variable in variables])
+        values = adapter.get_design()
         self.scale = 1 / np.abs(np.concatenate([variable.scaler for variable in variables]))
         self.offset = np.zeros(len(values))
-        self._splits = np.cumsum([len(variable) for variable in variables])[:-1]
         lower, upper = (np.concatenate([getattr(each, end) for each in variables]) for end in ("lower", "upper"))
         # A range says more about how far a variable may go than a scaler that was left at 1.
         ranged = np.isfinite(upper - lower) & (upper > lower)
         self.scale[ranged] = np.maximum(self.scale, (upper - lower) / 20)[ranged]
         self.placement = None if boundary is None or farm is None else self._find_placement(values, boundary, farm)
-        self.start, self.lower, self.upper = ((each - self.offset) / self.scale for each in (values, lower, upper))
+        self.start, self.lower, self.upper = map(self.design_of, (values, lower, upper))
+        if self.placement:  # no feasible design is lost, and methods that need bounds have them
+            lowest, highest = self.placement.bounds(len(values))
+            self.lower, self.upper = np.clip(lowest, self.lower, self.upper), np.clip(highest, self.lower, self.upper)
+
+    def values_of(self, design: Floats) -> Floats:
+        return self.offset + self.scale * design
+
+    def design_of(self, values: Floats) -> Floats:
+        return (values - self.offset) / self.scale
+
+    def get(self) -> Floats:
+        """The design that the model holds now."""
+        return self.design_of(self._adapter.get_design())
 
     def set(self, design: Floats) -> None:
-        self._set_values(self.offset + self.scale * design)
-
-    def _set_values(self, values: Floats) -> None:
-        for variable, part in zip(self._adapter.design_variables, np.split(values, self._splits), strict=True):
-            self._adapter.set(variable, part)
+        self._adapter.set_design(self.values_of(design))
 
     def _find_placement(self, values: Floats, boundary: Any, farm: Farm) -> Placement | None:
         """Watch the positions while the variables change. That sees through units, indices and promotion alike."""
 
         def positions(trial: Floats) -> Floats:
-            self._set_values(trial)
+            self._adapter.set_design(trial)
             return np.array([self._adapter.problem.get_val(f"{boundary.pathname}.{name}", "m") for name in POSITIONS])
 
         origin = positions(np.zeros(len(values)))

@@ -8,11 +8,13 @@ import openmdao.api as om
 
 from wflo_mdao.components.base import FlowComponent
 from wflo_mdao.components.boundary import BoundaryComp
+from wflo_mdao.components.spacing import SpacingComp
 from wflo_mdao.drivers.adapter import Adapter, Variable
 from wflo_mdao.drivers.design_space import DesignSpace
 from wflo_mdao.groups.wind_farm import SPACING_FORMS, WindFarmGroup
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Ints
 from wflo_mdao.search.kernel_evaluator import KernelEvaluator
 
 _SPACING = tuple(SPACING_FORMS.values())
@@ -25,6 +27,7 @@ class Inspection:
         self._margins: dict[str, Any] = {
             name: owner for name, owner in owners.items() if isinstance(owner, (BoundaryComp, *_SPACING))
         }
+        # Each constraint that is a margin of a site, with that site's rotor diameter
         self.diameters = {name: owner.study.largest_diameter for name, owner in self._margins.items()}
         self._boundary, self._spacing = self._enforced(BoundaryComp), self._enforced(_SPACING)
         self.study: Study | None = None  # the study whose spacing and boundary must both hold
@@ -36,6 +39,15 @@ class Inspection:
         """Where the model now has the turbines of `study`."""
         get_val, path = self._adapter.problem.get_val, self._boundary.pathname
         return get_val(f"{path}.x_turbines", "m"), get_val(f"{path}.y_turbines", "m")
+
+    def turbines_of(self, variable: Variable) -> Ints:
+        """The two turbines that each entry of a response depends on, or -1 where that is not fixed."""
+        owner, n = self._margins.get(variable.name), self.study.n_turbines if self.study else 0
+        if n and owner is self._boundary:
+            return np.column_stack([variable.indices, variable.indices])
+        if n > 1 and owner is self._spacing and isinstance(owner, SpacingComp):
+            return np.column_stack(np.triu_indices(n, 1))[variable.indices]
+        return np.full((len(variable), 2), -1)
 
     def kernel_evaluator(self) -> tuple[KernelEvaluator | None, str]:
         """The evaluator, or None with the reason why the whole model must run."""

@@ -1,11 +1,14 @@
 """The evaluator that runs the user's whole model, with all its constraints."""
 
+from typing import Any
+
 import numpy as np
 import openmdao.api as om
 from openmdao.utils.units import convert_units
+from scipy.sparse import csr_array
 
 from wflo_mdao.drivers.adapter import Adapter, Variable
-from wflo_mdao.drivers.design_space import DesignSpace
+from wflo_mdao.drivers.inspection import Inspection
 from wflo_mdao.plant.values import Floats, Ints
 from wflo_mdao.search.evaluator import Point, Pullback, judge
 from wflo_mdao.search.site import ACCEPTED_OVERSTEP
@@ -16,9 +19,9 @@ class ModelEvaluator:
 
     objective_is_energy = False
 
-    def __init__(self, adapter: Adapter, space: DesignSpace, diameters: dict[str, float], tolerance: float) -> None:
-        """`diameters` names the constraints that are margins of a site, with that site's rotor diameter."""
-        self._adapter, self._space = adapter, space
+    def __init__(self, adapter: Adapter, inspection: Inspection, tolerance: float) -> None:
+        space, diameters = inspection.space, inspection.diameters
+        self._adapter, self._inspection, self._space = adapter, inspection, space
         self.start, self.lower, self.upper, self.placement = space.start, space.lower, space.upper, space.placement
         self.sign = float(np.sign(adapter.objectives[0].scaler[0]))
         sizes = [len(variable) for variable in adapter.objectives + adapter.constraints]
@@ -69,11 +72,15 @@ class ModelEvaluator:
 
         return point, pullback
 
-    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Floats]:
+    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Any]:
         if self._last is None or not np.array_equal(design, self._last.design):
             self.evaluate(design)
         totals = self._adapter.totals() * self._space.scale
-        return self.sign * totals[0], totals[self._entries[rows]] * self._factors[rows, None]
+        return self.sign * totals[0], csr_array(totals[self._entries[rows]] * self._factors[rows, None])
+
+    def row_turbines(self) -> Ints:
+        responses = self._adapter.objectives + self._adapter.constraints
+        return np.vstack([self._inspection.turbines_of(variable) for variable in responses])[self._entries]
 
 
 def _rows(variable: Variable, first: int, diameter: float | None, tolerance: float) -> Floats:

@@ -15,4 +15,4 @@ class SLSQPDriver(LayoutDriver):
 
     def _search(self, run: Run) -> None:
         run.stage = "slsqp"
-        slsqp(run, run.best.design, tolerance=self.options["tol"], max_iterations=self.options["maxiter"])
+        slsqp(run, tolerance=self.options["tol"], max_iterations=self.options["maxiter"])

@@ -19,7 +19,7 @@ from wflo_mdao.plant.study import Study
 
 FORMAT_VERSION = 1
 
-_FILES = ("layout.csv", "result.json", "history.csv", "layout.png")
+_FILES = ("layout.csv", "result.json", "history.csv", "layout.png", "starts.png")
 _LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
 
 
@@ -32,6 +32,7 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
         "seconds": outcome.seconds,
         "evaluations": outcome.evaluations,
         "interrupted": outcome.interrupted,
+        **outcome.details,
         "settings": {
             "driver": options,
             "evaluator": outcome.evaluator,
@@ -53,22 +54,24 @@ class ResultFolder:
         self._stem = re.sub(r"[^\w-]+", "-", study_name).strip("-")[:60] or "study"
         self._claim()
 
-    def write(self, layout: Layout, figures: dict[str, Any], history: Sequence[Any], plot: Any) -> None:
+    def write(self, layout: Layout, figures: dict[str, Any], history: Sequence[Any], plots: dict[str, Any]) -> None:
         """All files are ready before any replaces an older one."""
         if not self._overwrite and any(os.path.lexists(self.path / name) for name in _FILES):
             self._given = None  # another run has finished there in the meantime
             self._claim()
         steps = [f"{step.seconds:.3f},{step.evaluations},{step.stage},{step.objective!r}\n" for step in history]
-        texts = (
-            layout_csv(layout),
-            json.dumps(figures, indent=2) + "\n",
-            "seconds,evaluations,stage,aep_gwh\n" + "".join(steps),
-        )
+        texts = {
+            "layout.csv": layout_csv(layout),
+            "result.json": json.dumps(figures, indent=2) + "\n",
+            "history.csv": "seconds,evaluations,stage,aep_gwh\n" + "".join(steps),
+        }
         with ExitStack() as stack:
-            *text_files, picture = (stack.enter_context(writing(self.path / name)) for name in _FILES)
-            for path, text in zip(text_files, texts, strict=True):
-                path.write_text(text, encoding="utf-8", newline="")
-            plot.savefig(picture, dpi=130)
+            for name, text in texts.items():
+                stack.enter_context(writing(self.path / name)).write_text(text, encoding="utf-8", newline="")
+            for name, plot in plots.items():
+                plot.savefig(stack.enter_context(writing(self.path / name)), dpi=130)
+        for name in set(_FILES) - {*texts, *plots}:  # of the result that this one replaces
+            (self.path / name).unlink(missing_ok=True)
 
     def _claim(self) -> None:
         names = (Path("results", self._stem if run == 1 else f"{self._stem}-{run}") for run in itertools.count(1))

@@ -127,8 +127,8 @@ def _pack_sources(
     for group in range(n_groups):
         dx, dy, dz, diameter = some, some, some, some
         for i in range(WIDTH):
-            index = np.uint32(group * WIDTH + i)
-            work.sources[index] = work.sources[np.uint32(min(index, count - 1))]
+            index = group * WIDTH + i
+            work.sources[index] = work.sources[min(index, count - 1)]
             offset = _offset(turbines, work, rank, work.sources[index])
             dx, dy = with_lane(dx, i, offset[0]), with_lane(dy, i, offset[1] if index < count else _OUT_OF_REACH)
             dz, diameter = with_lane(dz, i, offset[2]), with_lane(diameter, i, offset[3])

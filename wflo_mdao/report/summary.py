@@ -13,7 +13,9 @@ from wflo_mdao.plant.study import Study
 _GAIN_WORTH_A_WARNING = 0.1  # percent
 
 
-def layout_figures(study: Study, layout: Layout) -> dict[str, Any]:
+def evaluate(study: Study, layout: Layout | None = None) -> dict[str, Any]:
+    """AEP, wake loss and feasibility of a layout, by default the study's own: what `wflo aep --json` prints."""
+    layout = layout or study.layout
     farm, violations = Farm(study), study.violations(layout.x, layout.y)
     aep, ideal = float(farm.turbine_aep(layout.x, layout.y).sum()), float(farm.ideal_turbine_aep.sum())
     if ideal == 0:
@@ -59,6 +61,11 @@ def warn_if_gain_is_coarse(figures: dict[str, Any]) -> None:
         )
 
 
+def feasible_results(figures: dict[str, Any]) -> list[float]:
+    """The objective that each feasible start of a multi-start run reached."""
+    return [start["objective"] for start in figures.get("starts", []) if start["feasible"]]
+
+
 def summary_text(figures: dict[str, Any]) -> str:
     rows = {
         "Study": f"{figures['study']}, {figures['n_turbines']} turbines",
@@ -73,6 +80,10 @@ def summary_text(figures: dict[str, Any]) -> str:
             "Search": f"{figures['method']}, seed {figures['seed']}, {figures['evaluations']:,} evaluations "
             f"in {figures['seconds']:.1f} s{stopped}",
         }
+    if results := feasible_results(figures):
+        low, middle, high = np.percentile(results, [0, 50, 100])
+        spread = f"{low:,.3f} to {high:,.3f} GWh, median {middle:,.3f}, standard deviation {np.std(results):.3f}"
+        rows["Starts"] = f"{len(results)} feasible of {len(figures['starts'])}: {spread}"
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
     return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
 

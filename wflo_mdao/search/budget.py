@@ -21,7 +21,7 @@ class Allowance(NamedTuple):
 class Budget:
     """The stages of a search each run until a fraction of the budget is spent, by whichever limit is nearer."""
 
-    def __init__(self, seconds: float | None = None, evaluations: int | None = None) -> None:
+    def __init__(self, seconds: float | None = None, evaluations: float | None = None) -> None:
         self.limit = Allowance(
             math.inf if seconds is None else seconds, math.inf if evaluations is None else evaluations
         )

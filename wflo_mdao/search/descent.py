@@ -7,15 +7,11 @@ from scipy.optimize import Bounds, minimize
 
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.evaluator import Point, Pullback
-from wflo_mdao.search.run import Run
+from wflo_mdao.search.run import OutOfBudget, Run
 
 _FIRST_PENALTY, _PENALTY_GROWTH, _LARGEST_PENALTY = 5.0, 4.0, 1e9
 _MOST_UPDATES = 30
 _ITERATIONS_PER_UPDATE = 300
-
-
-class OutOfBudget(Exception):
-    """Leaves a SciPy optimiser from inside its objective."""
 
 
 def descend(run: Run, start: Floats, until: float = 1.0, tolerance: float = 1e-8) -> Point | None:

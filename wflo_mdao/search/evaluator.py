@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -44,6 +44,12 @@ class Placement:
         y[site.movable] = site.south + design[self.y_entries] * site.diameter
         return x, y
 
+    def bounds(self, size: int) -> tuple[Floats, Floats]:
+        """The box about the site, in a design of this size whose other entries are free."""
+        site, free = self.site, np.full(size, np.inf)
+        west, south = np.full(len(self.x), site.west), np.full(len(self.x), site.south)
+        return self.design(-free, west, south), self.design(free, west + site.width, south + site.height)
+
     def design(self, base: Floats, x: Floats, y: Floats) -> Floats:
         """`base` with its turbines moved to these positions."""
         design, site = base.copy(), self.site
@@ -68,8 +74,25 @@ class Evaluator(Protocol):
     def linearise(self, design: Floats) -> tuple[Point, Pullback]:
         """The pullback holds until the next evaluation."""
 
-    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        """The objective's gradient, and these rows of the constraints' Jacobian."""
+    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Any]:
+        """The objective's gradient, and these rows of the constraints' Jacobian as a SciPy sparse array."""
+
+    def row_turbines(self) -> Ints:
+        """For each constraint, the two turbines whose positions alone it depends on; -1 if that is not known."""
+
+
+def sparsity(evaluator: Evaluator) -> tuple[Ints, Ints]:
+    """Rows and columns of every entry of the constraints' Jacobian that can be non-zero at any design."""
+    turbines, placement, n = evaluator.row_turbines(), evaluator.placement, len(evaluator.start)
+    known = turbines[:, 0] >= 0 if placement else np.zeros(len(turbines), dtype=bool)
+    flat = [(np.flatnonzero(~known)[:, None] * n + np.arange(n)).ravel()]
+    if placement:
+        entries = np.full((len(placement.x), 2), -1)
+        entries[placement.site.movable] = np.column_stack([placement.x_entries, placement.y_entries])
+        others = np.setdiff1d(np.arange(n), entries)
+        columns = np.hstack([entries[turbines[known]].reshape(-1, 4), np.tile(others, (known.sum(), 1))])
+        flat.append((np.flatnonzero(known)[:, None] * n + columns)[columns >= 0])
+    return np.divmod(np.unique(np.concatenate(flat)), n)
 
 
 def judge(design: Floats, objective: float, constraints: Floats, n_equalities: int, tolerance: Floats | float) -> Point:

@@ -1,6 +1,9 @@
 """AEP, spacing and boundary straight from the kernels."""
 
+from typing import Any
+
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
 from wflo_mdao.physics.outline import boundary_margins
@@ -22,9 +25,10 @@ class KernelEvaluator:
         self._place, self._site, self._n = placement, placement.site, len(placement.x)
         site, blank = placement.site, np.zeros(2 * len(placement.site.movable))
         self.start = placement.design(blank, placement.x, placement.y)
-        self.lower, self.upper = blank, blank.copy()
-        self.upper[placement.x_entries] = site.width / site.diameter
-        self.upper[placement.y_entries] = site.height / site.diameter
+        self.lower, self.upper = placement.bounds(len(blank))
+        self._coordinates = np.zeros(len(blank), dtype=int)  # of each design entry, among every x and then every y
+        self._coordinates[placement.x_entries] = site.movable
+        self._coordinates[placement.y_entries] = self._n + site.movable
         self._pair_starts = np.r_[0, np.cumsum(np.arange(self._n - 1, 0, -1))]
 
     def evaluate(self, design: Floats) -> Point:
@@ -39,17 +43,19 @@ class KernelEvaluator:
             rows = np.flatnonzero(weights)
             row, coordinate, slope = self._slopes(x, y, rows)
             gradient = np.bincount(coordinate, slope * weights[rows][row], 2 * self._n)
-            return self._by_design(gradient - objective_weight * self._site.diameter * d_energy[:-1])
+            return (gradient - objective_weight * self._site.diameter * d_energy[:-1])[self._coordinates]
 
         return self._point(design, x, y, energy), pullback
 
-    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Floats]:
+    def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Any]:
         x, y = self._place.positions(design)
         row, coordinate, slope = self._slopes(x, y, rows)
-        matrix = np.zeros((len(rows), 2 * self._n))
-        matrix[row, coordinate] = slope
+        matrix = csr_array((slope, (row, coordinate)), shape=(len(rows), 2 * self._n))
         d_energy = self._place.farm.turbine_aep_reverse(x, y)[1]
-        return self._by_design(-self._site.diameter * d_energy[:-1]), self._by_design(matrix)
+        return -self._site.diameter * d_energy[self._coordinates], matrix[:, self._coordinates]
+
+    def row_turbines(self) -> Ints:
+        return np.hstack([np.tile(np.arange(self._n), (2, 1)), np.triu_indices(self._n, 1)]).T
 
     def _point(self, design: Floats, x: Floats, y: Floats, energy: Floats) -> Point:
         site = self._site
@@ -72,9 +78,3 @@ class KernelEvaluator:
             np.concatenate([turbine, n + turbine, second, n + second, first, n + first]),
             np.concatenate([edge_x, edge_y, pair_x, pair_y, -pair_x, -pair_y]),
         )
-
-    def _by_design(self, by_coordinate: Floats) -> Floats:
-        result, movable = np.zeros((*by_coordinate.shape[:-1], len(self.start))), self._site.movable
-        result[..., self._place.x_entries] = by_coordinate[..., movable]
-        result[..., self._place.y_entries] = by_coordinate[..., self._n + movable]
-        return result

@@ -10,10 +10,13 @@ from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.budget import Budget
 from wflo_mdao.search.evaluator import Evaluator, Point, Pullback
 from wflo_mdao.search.repair import settle
-from wflo_mdao.search.site import new_stream
 from wflo_mdao.search.workers import Workers
 
 _Result = TypeVar("_Result")
+
+
+class OutOfBudget(BaseException):
+    """Leaves an outside optimiser from within its objective. It is no Exception, which some of them would swallow."""
 
 
 class Step(NamedTuple):
@@ -63,7 +66,7 @@ class Run:
         placement, evaluator = self.evaluator.placement, self.evaluator
         if placement:
             x, y = placement.positions(design)
-            if settle(placement.site, new_stream(self.rng), x, y, attempts=3):
+            if settle(placement.site, np.zeros(1, dtype=np.uint64), x, y, attempts=3):
                 design = placement.design(design, x, y)
         return self.evaluate(np.clip(design, evaluator.lower, evaluator.upper))
 

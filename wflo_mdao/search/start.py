@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from wflo_mdao.search.evaluator import Placement
+from wflo_mdao.physics.outline import boundary_margins
+from wflo_mdao.plant.values import Floats
+from wflo_mdao.search.evaluator import Evaluator, Placement
 from wflo_mdao.search.lattice import cut_lattice, packing_lattices
 from wflo_mdao.search.repair import settle
 from wflo_mdao.search.run import Run
@@ -33,6 +35,24 @@ def make_feasible(run: Run) -> bool:
         if not run.budget.allows():
             break
     return False
+
+
+def random_design(evaluator: Evaluator, base: Floats, rng: np.random.Generator) -> Floats:
+    """Uniform within the bounds, or near `base` where there are none. Turbines then go onto the site and apart."""
+    bounded = np.isfinite(evaluator.upper - evaluator.lower)
+    design = base + 3 * rng.normal(size=len(base))
+    design[bounded] = rng.uniform(evaluator.lower[bounded], evaluator.upper[bounded])
+    if placement := evaluator.placement:
+        x, y = placement.positions(design)
+        for _ in range(20):  # draws that miss the site would otherwise pile up on its edge
+            missed = np.intersect1d(
+                placement.site.movable, np.flatnonzero(boundary_margins(placement.site.outline, x, y)[0] < 0)
+            )
+            x[missed] = placement.site.west + placement.site.width * rng.random(len(missed))
+            y[missed] = placement.site.south + placement.site.height * rng.random(len(missed))
+        settle(placement.site, new_stream(rng), x, y, attempts=5)
+        design = placement.design(design, x, y)
+    return np.clip(design, evaluator.lower, evaluator.upper)
 
 
 def warm_up_repair(placement: Placement) -> None:

@@ -1,8 +1,9 @@
 """Where the tasks of a search run."""
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from itertools import islice
 from typing import Any, TypeVar
 
 from wflo_mdao.search.budget import Allowance, Budget
@@ -24,6 +25,23 @@ class Workers:
         if self._executor is None:
             return [task(*each) for each in arguments]
         return [future.result() for future in [self._executor.submit(task, *each) for each in arguments]]
+
+    def as_finished(
+        self, task: Callable[..., _Result], arguments: Iterator[tuple[Any, ...]], waiting: Callable[[], bool]
+    ) -> Iterator[_Result]:
+        """Results of long tasks as they come. Arguments are drawn only as workers fall free.
+
+        `waiting` is called several times a second, and the tasks under way are abandoned if it returns False.
+        """
+        if self._executor is None:
+            yield from (task(*each) for each in arguments)
+            return
+        running = {self._executor.submit(task, *each) for each in islice(arguments, self.count)}
+        while running and waiting():
+            finished, running = wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
+            for future in finished:
+                yield future.result()
+                running |= {self._executor.submit(task, *each) for each in islice(arguments, 1)}
 
     def width(self, budget: Budget) -> int:
         """How many tasks keep the workers busy. Without a clock it is fixed, so that the result is too."""

@@ -1,0 +1,77 @@
+import numpy as np
+import openmdao.api as om
+import pytest
+
+import wflo_mdao as wf
+from tests.farms import add_margins, random_study, solved, violations
+
+STUDY = random_study(0, "iea37", count=7)
+
+
+def results(problem):
+    return [start["objective"] for start in problem.driver.outcome.details["starts"]]
+
+
+def test_a_seed_fixes_every_start_on_any_number_of_workers():
+    one, two, other = (
+        solved(
+            wf.layout_problem(STUDY, wf.MultiStartDriver(wf.WECDriver(factors=[2, 1]), starts=4, seed=seed, workers=n))
+        )
+        for seed, n in ((1, 1), (1, 2), (2, 1))
+    )
+    assert results(one) == results(two)
+    assert np.array_equal(one["x_turbines"], two["x_turbines"])
+    assert len(set(results(one))) == 4
+    assert results(one)[1:] != results(other)[1:]
+    assert one["aep"].item() == pytest.approx(max(results(one)), rel=1e-8)
+    assert not violations(STUDY, one)
+
+
+def test_given_starts_end_where_single_runs_do():
+    study = random_study(0, "iea37", mixed=False).replace(layout=5)
+    starts = [wf.Layout(x[:5], y[:5]) for x, y in map(study.boundary.grid, (5, 8))]
+    together = solved(wf.layout_problem(study, wf.MultiStartDriver(starts=starts, workers=1)))
+    singly = [
+        solved(wf.layout_problem(study.replace(layout=start), wf.SLSQPDriver()))["aep"].item() for start in starts
+    ]
+    assert results(together) == pytest.approx(singly, rel=1e-6)
+    with pytest.raises(wf.InputError, match=r"starts\[0\]"):
+        solved(wf.layout_problem(STUDY, wf.MultiStartDriver(starts=[wf.Layout([0], [0])], workers=1)))
+
+
+def test_openmdaos_own_driver_in_worker_processes():
+    inner = om.ScipyOptimizeDriver(optimizer="SLSQP", disp=False, maxiter=10)
+    problem = solved(wf.layout_problem(STUDY, wf.MultiStartDriver(inner, starts=3, seed=1, workers=2)))
+    assert all(start["feasible"] and start["evaluations"] > 3 for start in problem.driver.outcome.details["starts"])
+    assert problem["aep"].item() > problem.driver.outcome.history[0].objective
+
+
+def coupled():
+    problem = om.Problem()
+    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=STUDY, fused=True), promotes=["*"])
+    problem.model.add_subsystem("price", om.ExecComp("cost = 1e3 / aep", aep={"units": "GW*h"}), promotes=["*"])
+    problem.model.add_design_var("x_turbines")
+    problem.model.add_design_var("y_turbines")
+    problem.model.add_objective("cost")
+    add_margins(problem.model)
+    return problem
+
+
+def test_a_coupled_model_runs_in_parallel_through_its_builder(capsys):
+    runs = []
+    for builder in (None, coupled):
+        problem = coupled()
+        problem.driver = wf.MultiStartDriver(
+            wf.GradientDriver(), starts=3, seed=1, max_evaluations=120, workers=2, problem_builder=builder
+        )
+        runs.append(results(solved(problem)))
+        assert ("one after another" in capsys.readouterr().out) == (builder is None)
+    assert runs[0] == pytest.approx(runs[1], rel=1e-9)
+    assert problem["cost"].item() == pytest.approx(min(runs[1]))
+
+
+def test_a_builder_of_another_problem_is_refused():
+    problem = coupled()
+    problem.driver = wf.MultiStartDriver(starts=2, workers=2, problem_builder=lambda: wf.layout_problem(STUDY))
+    with pytest.raises(wf.InputError, match="problem_builder's problem has"):
+        solved(problem)

@@ -1,0 +1,80 @@
+"""Copies of a problem for other processes to run."""
+
+import threading
+import uuid
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.driver import Driver
+
+from wflo_mdao.drivers.adapter import Adapter
+from wflo_mdao.drivers.design_space import DesignSpace
+from wflo_mdao.groups.layout_problem import layout_problem
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats, Ints
+from wflo_mdao.search.evaluator import Placement
+
+_built = threading.local()
+
+
+class Replica:
+    """Picklable. Each worker builds the problem once, and keeps it for as long as the same replica comes back."""
+
+    def __init__(self, build: Callable[[], Any], original: Adapter) -> None:
+        self._build, self._key = build, uuid.uuid4().hex
+        self._signature = _signature(original)
+
+    @classmethod
+    def of_layout(cls, placement: Placement, original: Adapter) -> "Replica":
+        """For a problem that the kernel evaluator can stand in for, which needs no function from the user."""
+        study = placement.farm.study.replace(layout=placement.farm.study.layout.moved_to(placement.x, placement.y))
+        replica = cls(partial(_layout_problem, study, placement.site.movable, placement.farm.rules.wec), original)
+        replica._signature = None
+        return replica
+
+    def adapter(self) -> Adapter:
+        if getattr(_built, "key", None) != self._key:
+            problem = self._build()
+            if not isinstance(problem, om.Problem):
+                raise InputError(f"problem_builder must return an om.Problem, not {type(problem).__name__}")
+            problem.driver = Driver()
+            if not Adapter.is_set_up(problem):
+                problem.setup()
+            problem.run_model()
+            adapter = Adapter(problem.driver)
+            if self._signature not in (None, _signature(adapter)):
+                raise InputError(
+                    f"problem_builder's problem has {_signature(adapter)}, but this one has {self._signature}"
+                )
+            _built.key, _built.adapter = self._key, adapter
+        return _built.adapter
+
+    def outgoing(self, space: DesignSpace, design: Floats) -> Floats:
+        """A design of the original problem as values of the replica's design variables."""
+        if self._signature or not space.placement:
+            return space.values_of(design)
+        return np.concatenate([axis[space.placement.site.movable] for axis in space.placement.positions(design)])
+
+    def incoming(self, space: DesignSpace, values: Floats) -> Floats:
+        placement = space.placement
+        if self._signature or not placement:
+            return space.design_of(values)
+        x, y = placement.x.copy(), placement.y.copy()
+        x[placement.site.movable], y[placement.site.movable] = np.split(values, 2)
+        return placement.design(space.start, x, y)
+
+
+def _signature(adapter: Adapter) -> list[str] | None:
+    variables = adapter.design_variables + adapter.objectives + adapter.constraints
+    return [f"{variable.name}[{len(variable)}] in {variable.units}" for variable in variables]
+
+
+def _layout_problem(study: Study, movable: Ints, wec_factor: float) -> Any:
+    problem = layout_problem(study, movable=movable)
+    problem.setup()
+    problem.set_val("wec_factor", wec_factor)
+    return problem

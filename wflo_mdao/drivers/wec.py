@@ -1,0 +1,122 @@
+"""Wake expansion continuation (Thomas et al. 2022)."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wflo_mdao.components.base import FlowComponent
+from wflo_mdao.drivers.pyoptsparse import TOLERANCE_SETTINGS
+from wflo_mdao.drivers.wrapping import WrappingDriver, changed, run_within
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.values import finite_vector, require
+from wflo_mdao.search.budget import Allowance
+from wflo_mdao.search.evaluator import Evaluator
+from wflo_mdao.search.run import Run
+
+
+class _Stage(NamedTuple):
+    wec_factor: float
+    turbulence: str
+    tolerance: float | None
+
+
+class WECDriver(WrappingDriver):
+    """Runs the inner driver on ever narrower wakes, each time from where the last run ended.
+
+    Wide wakes fill the gaps between the narrow ones, which removes most local optima. Local turbulence, if the
+    model has it, is off in these steps, and comes back in one more run. Every design is judged on the true model.
+    """
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        declare = self.options.declare
+        declare("factors", (3.0, 2.6, 2.2, 1.8, 1.4, 1.0), desc="The WEC factor of each step")
+        declare("final_turbulence", "smooth", values=("smooth", "hard", None), desc="Of the extra run; None for none")
+        declare("tolerances", None, desc="The inner driver's tolerance: one, or one for each step and the extra run")
+
+    def _warm_up(self, evaluator: Evaluator) -> None:
+        super()._warm_up(evaluator)
+        if evaluator.placement:
+            study, x, y = evaluator.placement.farm.study, evaluator.placement.x, evaluator.placement.y
+            calm = Farm(study.replace(wake=study.wake.replace(turbulence="off")))
+            calm.turbine_aep(x, y)
+            calm.turbine_aep_reverse(x, y)
+
+    def _search(self, run: Run) -> None:
+        flows, space = self._flows(), self._inspection.space
+        stages, design = self._stages(flows), run.best.design
+        steps = self._details["steps"] = []
+        for index, stage in enumerate(stages):
+            if not run.may_evaluate(count=3):
+                break
+            run.stage = f"wec {stage.wec_factor:g}" + ("" if stage.turbulence == "off" else f" {stage.turbulence}")
+            seconds, evaluations = run.budget.left()
+            n_left = len(stages) - index
+            allowance = Allowance(seconds / n_left - run.evaluation_seconds, evaluations / n_left - 1)
+            options = self._handed_down(int(run.rng.integers(2**31)), self._cores) | {
+                "callback": lambda _: run.report()
+            }
+            space.set(design)
+            with self._relaxed(flows, stage), self._tolerance(stage.tolerance):
+                spent = run_within(self._adapter, self.inner, allowance, options, run.budget)
+            run.budget.evaluations += spent
+            design = space.get() if np.isfinite(space.get()).all() else design
+            point = run.evaluate_repaired(design)
+            if self._adapter.is_watched and run.evaluator is not self._model_evaluator:
+                self._model_evaluator.evaluate(point.design)
+            figures = {"objective": self._model_evaluator.sign * point.objective, "feasible": not point.violation}
+            steps.append(stage._asdict() | figures | {"evaluations": spent})
+
+    def _flows(self) -> list[Any]:
+        adapter = self._adapter
+        flows = list(adapter.model.system_iter(typ=FlowComponent))
+        if not flows:
+            raise InputError("WECDriver needs a wake component of wflo's own in the model, to widen its wakes")
+        for flow in flows:
+            source = adapter.model.get_source(f"{flow.pathname}.wec_factor")
+            if not adapter.is_independent(source) or source in [each.source for each in adapter.design_variables]:
+                raise InputError(f"WECDriver must set {flow.pathname}.wec_factor, so nothing else may drive it")
+        return flows
+
+    def _stages(self, flows: list[Any]) -> list[_Stage]:
+        factors = finite_vector("factors", self.options["factors"])
+        require("factors", factors, factors > 0, "above 0")
+        stages = [(float(factor), "off") for factor in factors]
+        if self.options["final_turbulence"] and any(flow.study.wake["turbulence"] != "off" for flow in flows):
+            stages.append((1.0, self.options["final_turbulence"]))
+        if self.options["tolerances"] is None:
+            return [_Stage(*stage, None) for stage in stages]
+        tolerances = finite_vector("tolerances", self.options["tolerances"], minimum=0)
+        if len(tolerances) not in (1, len(stages)):
+            raise InputError(f"tolerances has {len(tolerances)} values, but there are {len(stages)} runs on this model")
+        each = zip(stages, np.resize(tolerances, len(stages)), strict=True)
+        return [_Stage(*stage, float(tolerance)) for stage, tolerance in each]
+
+    @contextmanager
+    def _relaxed(self, flows: list[Any], stage: _Stage) -> Iterator[None]:
+        problem = self._adapter.problem
+        factors = {
+            f"{flow.pathname}.wec_factor": problem.get_val(f"{flow.pathname}.wec_factor").copy() for flow in flows
+        }
+        try:
+            for flow, name in zip(flows, factors, strict=True):
+                flow.set_turbulence(None if flow.study.wake["turbulence"] == "off" else stage.turbulence)
+                problem.set_val(name, stage.wec_factor)
+            yield
+        finally:
+            for flow, (name, factor) in zip(flows, factors.items(), strict=True):
+                flow.set_turbulence(None)
+                problem.set_val(name, factor)
+
+    def _tolerance(self, tolerance: float | None) -> AbstractContextManager[None]:
+        options = self.inner.options
+        if tolerance is None:
+            return nullcontext()
+        if "tol" in options:
+            return changed(options, {"tol": tolerance})
+        if "optimizer" in options and options["optimizer"] in TOLERANCE_SETTINGS:
+            return changed(self.inner.opt_settings, {TOLERANCE_SETTINGS[options["optimizer"]]: tolerance})
+        raise InputError(f"tolerances cannot be honoured: {type(self.inner).__name__} has no tolerance")
