@@ -9,6 +9,7 @@ import openmdao.api as om  # noqa: E402
 
 import wflo_mdao as wf  # noqa: E402
 from tests import farms, peers  # noqa: E402
+from wflo_mdao.physics.external.floris import floris_model  # noqa: E402
 
 
 def through_openmdao(study):
@@ -56,7 +57,7 @@ def beside_floris(report):
     wind = farms.rose(np.random.default_rng(0), 72, speeds=[10.0], shear_exponent=0.12, reference_height=100)
     square = wf.Boundary.polygon([(0, 0), (1600, 0), (1600, 1600), (0, 1600)])
     study = wf.Study(turbine=farms.turbine(), wind=wind, boundary=square, layout=54, wake="bastankhah2016", spacing=0)
-    value, model = through_openmdao(study)[0], peers.floris_model(study)
+    value, model = through_openmdao(study)[0], floris_model(study, curl_hybrid=False)
 
     def theirs():
         model.run()

@@ -8,7 +8,6 @@ import numpy as np
 import wflo_mdao as wf
 from benchmarks.common import STUDIES, Report, reference
 from tests.farms import positions, rows, solved
-from wflo_mdao.physics.farm import Farm
 
 # Percent: the mean of SNOPT with WEC, and the best of 200 runs of any method
 PAPER = {
@@ -50,7 +49,7 @@ def main():
     with Report() as report:
         for name in arguments.cases:
             study = wf.load_study(STUDIES / f"wec-{name}.yaml", data=reference("wec"))
-            ideal = Farm(study).ideal_turbine_aep.sum()
+            ideal = wf.evaluate(study)["ideal_aep_gwh"]
             for part, run in {"starts": from_reference_starts, "auto": by_auto}.items():
                 if arguments.only in (None, part):
                     run(report, name, study, lambda aep, ideal=ideal: 100 * (1 - aep / ideal))

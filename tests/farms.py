@@ -7,7 +7,9 @@ import numpy as np
 import openmdao.api as om
 
 import wflo_mdao as wf
+from wflo_mdao.plant.wake_model import PRESETS
 
+OWN_PRESETS = [name for name in PRESETS if not wf.WakeModel(name).is_floris]
 ROOT = Path(__file__).parents[1]
 UTM = np.array([512_345.0, 6_123_456.0])
 SPEEDS = np.array([0.0, 3, 4, 6, 8, 10, 11.5, 13, 16, 20, 25])
@@ -55,6 +57,29 @@ def random_study(seed=0, wake="bastankhah2014", count=8, mixed=True, size=1500.0
         layout=wf.Layout(*scattered(rng, count, size, 170), types=np.arange(count) % len(types)),
         wake=wake,
     )
+
+
+def sloping_wind(study):
+    """10 % less wind in the west than in the east."""
+    west, south, east, north = np.add(study.boundary.bounds, [-99, -99, 99, 99])
+    return wf.SpeedUpMap([west, east], [south, north], [[0.9, 1.0], [0.9, 1.0]])
+
+
+def hilly_wind(rng, size=1500.0):
+    x, y = (corner + size * np.array([-0.2, 0.1, 0.45, 0.6, 1.3]) for corner in UTM)
+    return wf.SpeedUpMap(x, y, rng.uniform(0.85, 1.2, (3, 5, 5)), [250, 20, 130])
+
+
+def coupled_problem():
+    problem = om.Problem(reports=False)
+    study = random_study(0, "iea37", count=7)
+    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, fused=True), promotes=["*"])
+    problem.model.add_subsystem("price", om.ExecComp("cost = 1e3 / aep", aep={"units": "GW*h"}), promotes=["*"])
+    problem.model.add_design_var("x_turbines")
+    problem.model.add_design_var("y_turbines")
+    problem.model.add_objective("cost")
+    add_margins(problem.model)
+    return problem
 
 
 def plain_problem(study, driver=None, **group_options):

@@ -74,6 +74,18 @@ def _added_turbulence(wake, ct, ti, ambient, diameter, target_diameter, dx, dy, 
     return weight * wake["crespo_constant"] * strength * (dx / diameter) ** wake["crespo_distance_exponent"]
 
 
+def _speed_up(speed_up, x, y, direction):
+    if speed_up is None:
+        return np.ones(len(x))
+    layer = np.apply_along_axis(
+        lambda values: np.interp(direction, speed_up.directions, values, period=360), 0, speed_up.factors
+    )
+    column, row = np.searchsorted(speed_up.x, np.real(x)) - 1, np.searchsorted(speed_up.y, np.real(y)) - 1
+    u, v = (x - speed_up.x[column]) / np.diff(speed_up.x)[column], (y - speed_up.y[row]) / np.diff(speed_up.y)[row]
+    south, north = ((1 - u) * layer[line, column] + u * layer[line, column + 1] for line in (row, row + 1))
+    return (1 - v) * south + v * north
+
+
 def rotor_speeds(study, x, y, wec=1.0):
     wake, wind, turbines = study.wake, study.wind, study.turbines
     side = round(wake["rotor_points"] ** 0.5)
@@ -81,6 +93,7 @@ def rotor_speeds(study, x, y, wec=1.0):
     lateral, vertical = (grid.reshape(-1, 1) for grid in np.meshgrid(line, line))
     start = 0.1 if wake["deficit"] in ("bastankhah2016", "niayifar") else 1e-9
     speeds = np.zeros((len(x), *wind.speeds.shape), dtype=complex)
+    speed_ups = [_speed_up(study.speed_up, x, y, direction) for direction in wind.directions]
     x, y = np.asarray(x, dtype=complex) - np.real(x[0]), np.asarray(y, dtype=complex) - np.real(y[0])
     for d, theta in enumerate(np.radians(wind.directions)):
         along, across = -x * np.sin(theta) - y * np.cos(theta), x * np.cos(theta) - y * np.sin(theta)
@@ -95,8 +108,8 @@ def rotor_speeds(study, x, y, wec=1.0):
                 dx, dy, dz = along[i] - along[j], across[i] - across[j], target.hub_height - source.hub_height
                 off = np.sqrt((dy + lateral * target.diameter) ** 2 + (dz + vertical * target.diameter) ** 2)
                 scale = {
-                    "free": free * wind.speed_factor(source.hub_height),
-                    "target": free * shear,
+                    "free": free * speed_ups[d][j] * wind.speed_factor(source.hub_height),
+                    "target": free * speed_ups[d][i] * shear,
                     "local": speeds[j, d],
                     "local-sheared": speeds[j, d] * shear,
                 }[wake["deficit_scale"]]
@@ -106,7 +119,7 @@ def rotor_speeds(study, x, y, wec=1.0):
                     added.append(_added_turbulence(wake, ct[j], ti[j], ambient, *sizes, dx, dy, dz, losses[-1]))
             losses, added = np.array(losses), np.array(added)
             loss = losses.sum(axis=0) if wake["superposition"] == "linear" else np.sqrt((losses**2).sum(axis=0))
-            cubes = np.mean((free * shear - loss) ** 3, axis=0)
+            cubes = np.mean((free * speed_ups[d][i] * shear - loss) ** 3, axis=0)
             speeds[i, d] = np.sign(cubes.real) * (np.sign(cubes.real) * cubes) ** (1 / 3)
             ct[i] = _curve(target.ct, speeds[i, d]) if wake["constant_ct"] is None else wake["constant_ct"] + 0 * free
             largest = np.take_along_axis(added, added.real.argmax(axis=0)[None], axis=0)[0]
@@ -117,7 +130,7 @@ def rotor_speeds(study, x, y, wec=1.0):
     return speeds
 
 
-def turbine_aep(study, x, y, wec=1.0):
+def turbine_aep(study, x, y, wec=1.0, weight=1.0):
     speeds = rotor_speeds(study, x, y, wec)
     power = np.array([_curve(turbine.power, own) for turbine, own in zip(study.turbines, speeds, strict=True)])
-    return (power * study.wind.probability).sum(axis=(1, 2)) * 8760e-9
+    return (power * weight * study.wind.probability).sum(axis=(1, 2)) * 8760e-9

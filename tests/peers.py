@@ -1,4 +1,4 @@
-"""A study as PyWake and FLORIS model it. The tests and the benchmarks share these."""
+"""A study as PyWake models it. The tests and the benchmarks share this."""
 
 import numpy as np
 
@@ -19,6 +19,9 @@ def pywake_model(study):
     table = xarray.Dataset(
         {"P": (("wd", "ws"), wind.probability), "TI": 0.08}, coords={"wd": wind.directions, "ws": wind.speeds[0]}
     )
+    if speed_up := study.speed_up:
+        layers = np.tensordot(speed_up.direction_weights(wind.directions), speed_up.factors, 1)
+        table = table.assign(Speedup=(("x", "y", "wd"), layers.T)).assign_coords(x=speed_up.x, y=speed_up.y)
     shear = PowerShear(wind.reference_height, wind.shear_exponent) if wind.shear_exponent else None
     ct2a = ct2a_madsen if wake["induction"] == "madsen" else ct2a_mom1d
 
@@ -45,40 +48,3 @@ def pywake_model(study):
 def pywake_inputs(study):
     layout, wind = study.layout, study.wind
     return {"x": layout.x, "y": layout.y, "type": layout.types, "wd": wind.directions, "ws": wind.speeds[0]}
-
-
-def floris_model(study):
-    """FLORIS's Gauss model, without the curl-hybrid additions."""
-    from floris import FlorisModel
-
-    def described(index, turbine):
-        speeds = turbine.ct.knots
-        table = {
-            "ref_air_density": 1.225,
-            "ref_tilt": 0.0,
-            "cosine_loss_exponent_yaw": 1.88,
-            "cosine_loss_exponent_tilt": 1.88,
-            "wind_speed": speeds.tolist(),
-            "power": (turbine.power(speeds) / 1e3).tolist(),
-            "thrust_coefficient": turbine.ct(speeds).tolist(),
-        }
-        sizes = {"hub_height": turbine.hub_height, "rotor_diameter": turbine.diameter, "TSR": 8.0}
-        return {"turbine_type": f"type{index}", "operation_model": "simple", "power_thrust_table": table} | sizes
-
-    wind, settings = study.wind, FlorisModel.get_defaults()
-    types = [described(*each) for each in enumerate(study.turbine_types)]
-    settings["farm"] = {
-        "layout_x": study.layout.x - study.layout.x[0],
-        "layout_y": study.layout.y - study.layout.y[0],
-        "turbine_type": [types[index] for index in study.layout.types],
-    }
-    settings["flow_field"] |= {
-        "wind_directions": np.repeat(wind.directions, wind.speeds.shape[1]),
-        "wind_speeds": wind.speeds.ravel(),
-        "turbulence_intensities": wind.turbulence_intensity.ravel(),
-        "wind_shear": wind.shear_exponent,
-        "reference_wind_height": wind.reference_height or 100.0,
-    }
-    for addition in ("secondary_steering", "yaw_added_recovery", "transverse_velocities"):
-        settings["wake"][f"enable_{addition}"] = False
-    return FlorisModel(settings)

@@ -40,6 +40,11 @@ def test_coupled_model(script, capsys):
     assert problem["depth"].max() < 33.001
 
 
+def test_grs_progress(script):
+    assert len(script("grs_progress.py", "iea37-16", "1")["prob"].driver.outcome.details["generations"][0]) == 10
+    assert Path("generations.png").exists()
+
+
 def test_compare_wec(script, capsys):
     losses = script("compare_wec.py", "--starts", "6")["losses"]
     assert losses["SLSQP+WEC"].mean() < losses["SLSQP"].mean()

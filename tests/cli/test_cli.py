@@ -26,7 +26,7 @@ def test_aep():
     assert "no: 10 pairs closer than 700 m" in wflo("aep iea37-16 --spacing 700").stdout
 
 
-@pytest.mark.parametrize("method", ["auto", "gradient", "slsqp", "wec"])
+@pytest.mark.parametrize("method", ["auto", "gradient", "slsqp", "wec", "grs"])
 def test_optimize_writes_results_that_score_the_same(method):
     result = wflo(f"optimize iea37-16 --method {method} --evals 3000 --seed 4 --out run --json")
     figures = json.loads(result.stdout)
@@ -35,7 +35,7 @@ def test_optimize_writes_results_that_score_the_same(method):
     assert figures["gain_percent"] > 8 > 4 > figures["gain_at_1deg_percent"]
     assert "--direction-step" in result.stderr
     assert json.loads(wflo("aep iea37-16 --layout run/layout.csv --json").stdout)["aep_gwh"] == figures["aep_gwh"]
-    assert float(rows(Path("run/history.csv"))[-1]["aep_gwh"]) == pytest.approx(figures["aep_gwh"])
+    assert float(rows(Path("run/history.csv"))[-1]["objective"]) == pytest.approx(figures["aep_gwh"])
     assert Path("run/layout.png").read_bytes().startswith(b"\x89PNG")
     assert os.listdir() == ["run"]
 
@@ -82,6 +82,9 @@ def test_no_feasible_layout_exits_3_and_writes_nothing():
         ("aep iea37-16 --direction-step 7", "must divide 360"),
         ("optimize iea37-16 --turbines 400", "400 turbines do not fit"),
         ("optimize iea37-16 --spacing 20D", "16 turbines do not fit"),
+        ("optimize iea37-16 --resume", "--resume needs --out"),
+        ("optimize iea37-16 --objective value", "needs a price"),
+        ("optimize iea37-16 --individuals 3", "does not go with --method auto"),
         ("optimize iea37-16 --time nan", "time_limit is nan"),
     ],
 )

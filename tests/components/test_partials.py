@@ -3,8 +3,7 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wf
-from tests.farms import random_study
-from wflo_mdao.plant.wake_model import PRESETS
+from tests.farms import OWN_PRESETS, random_study
 
 STEPS = {"wec_factor": 1e-6, "rotor_speed": 1e-6}
 
@@ -32,7 +31,7 @@ def assert_partials(problem, n_pairs):
 
 
 @pytest.mark.parametrize("wec", [1.0, 3.0])
-@pytest.mark.parametrize("wake", PRESETS)
+@pytest.mark.parametrize("wake", OWN_PRESETS)
 @pytest.mark.parametrize(("component", "n_pairs"), [(wf.WakeDeficitComp, 3), (wf.FusedAEPComp, 6)])
 def test_flow_components(component, n_pairs, wake, wec):
     problem = component_problem(component, random_study(5, wake, count=5, size=900.0, speeds=(7.3, 10.9)))

@@ -3,7 +3,7 @@ import openmdao.api as om
 import pytest
 
 import wflo_mdao as wf
-from tests.farms import add_margins, random_study, solved, violations
+from tests.farms import coupled_problem, random_study, solved, violations
 
 STUDY = random_study(0, "iea37", count=7)
 
@@ -46,32 +46,21 @@ def test_openmdaos_own_driver_in_worker_processes():
     assert problem["aep"].item() > problem.driver.outcome.history[0].objective
 
 
-def coupled():
-    problem = om.Problem()
-    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=STUDY, fused=True), promotes=["*"])
-    problem.model.add_subsystem("price", om.ExecComp("cost = 1e3 / aep", aep={"units": "GW*h"}), promotes=["*"])
-    problem.model.add_design_var("x_turbines")
-    problem.model.add_design_var("y_turbines")
-    problem.model.add_objective("cost")
-    add_margins(problem.model)
-    return problem
-
-
 def test_a_coupled_model_runs_in_parallel_through_its_builder(capsys):
     runs = []
-    for builder in (None, coupled):
-        problem = coupled()
+    for builder in (None, coupled_problem):
+        problem = coupled_problem()
         problem.driver = wf.MultiStartDriver(
             wf.GradientDriver(), starts=3, seed=1, max_evaluations=120, workers=2, problem_builder=builder
         )
         runs.append(results(solved(problem)))
-        assert ("one after another" in capsys.readouterr().out) == (builder is None)
+        assert ("runs on one core" in capsys.readouterr().out) == (builder is None)
     assert runs[0] == pytest.approx(runs[1], rel=1e-9)
     assert problem["cost"].item() == pytest.approx(min(runs[1]))
 
 
 def test_a_builder_of_another_problem_is_refused():
-    problem = coupled()
+    problem = coupled_problem()
     problem.driver = wf.MultiStartDriver(starts=2, workers=2, problem_builder=lambda: wf.layout_problem(STUDY))
     with pytest.raises(wf.InputError, match="problem_builder's problem has"):
         solved(problem)

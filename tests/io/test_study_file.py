@@ -81,3 +81,19 @@ def test_bad_input_names_the_file_the_place_and_the_cause(content, message):
 def test_an_unknown_study_lists_the_built_in_ones():
     with pytest.raises(wf.InputError, match=r"no such file, and no built-in study .*borssele"):
         wf.load_study("borsele")
+
+
+def test_a_speed_up_map_and_prices_from_tables():
+    points = [(x, y, d) for d in (90, 360) for y in (3000, -500) for x in (0, 4000)]
+    Path("map.csv").write_text(
+        "x,y,direction,speed_up\n" + "".join(f"{x},{y},{d},{1 + x / 4e4 + d / 3600}\n" for x, y, d in points)
+    )
+    Path("wind.csv").write_text("direction,speed,probability,price (USD/MWh)\n0,8,0.5,40\n90,8,0.5,-5\n")
+    study = load(STUDY | {"speed_up": "map.csv", "wind": "wind.csv"})
+    assert study.speed_up.factors[:, 0].ravel() == pytest.approx([1.1, 1.2, 1.025, 1.125])
+    assert study.wind.resampled(45).price.ravel().tolist() == [40, 17.5, -5, -5, 40]
+    Path("map.csv").write_text("x,y,speed_up\n0,0,1\n9,0,1\n0,9,1\n")
+    with pytest.raises(wf.InputError, match="not each point of a grid once"):
+        load(STUDY | {"speed_up": "map.csv"})
+    with pytest.raises(wf.InputError, match="does not cover the site"):
+        load(STUDY | {"speed_up": {"x": [0, 9], "y": [0, 9], "factors": [[1, 1], [1, 1]]}})

@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 
 import wflo_mdao as wf
 from tests import oracle
-from tests.farms import random_study, turbine
+from tests.farms import OWN_PRESETS, hilly_wind, random_study, turbine
 from wflo_mdao.physics.farm import Farm
-from wflo_mdao.plant.wake_model import PRESETS
 
-MODELS = {name: wf.WakeModel(name) for name in PRESETS} | {
+MODELS = {name: wf.WakeModel(name) for name in OWN_PRESETS} | {
     "linear-local-madsen": wf.WakeModel(superposition="linear", deficit_scale="local", induction="madsen"),
     "growth-by-ti": wf.WakeModel(expansion=0.004, expansion_per_ti=0.38),
     "iea37-linear": wf.WakeModel("iea37", superposition="linear", deficit_scale="target"),
@@ -24,9 +23,11 @@ every_model = pytest.mark.parametrize("wake", MODELS.values(), ids=MODELS)
 
 
 @every_model
-@pytest.mark.parametrize("wec", [1.0, 3.0])
-def test_values_and_both_products(wake, wec):
-    study, rng = random_study(1, wake), np.random.default_rng(2)
+@pytest.mark.parametrize(("wec", "hilly"), [(1.0, False), (3.0, False), (1.0, True)])
+def test_values_and_both_products(wake, wec, hilly):
+    rng = np.random.default_rng(2)
+    study = random_study(1, wake, turbulence_intensity=rng.uniform(0.05, 0.12, (10, 5)) if hilly else 0.08)
+    study = study.replace(speed_up=hilly_wind(rng) if hilly else None)
     farm, x, y, n = Farm(study).variant(wec_factor=wec), study.layout.x, study.layout.y, study.n_turbines
     tangent = np.r_[rng.normal(size=2 * n), 0.01]
     stepped = (x + 1e-30j * tangent[:n], y + 1e-30j * tangent[n:-1], wec + 1e-30j * tangent[-1])
@@ -58,13 +59,15 @@ def test_coincident_turbines_calms_and_storms_stay_finite(wake):
     farm = Farm(study)
     results = [farm.speeds(x, y), farm.speeds_forward(x, y, np.ones(13)), *farm.turbine_aep_reverse(x, y)]
     assert all(np.isfinite(result).all() for result in results)
-    assert 0 < farm.turbine_aep(x, y).sum() < 2 * farm.ideal_turbine_aep.sum()
+    assert 0 < farm.turbine_aep(x, y).sum() < 2 * farm.ideal_turbine_aep(x, y).sum()
 
 
 @every_model
 def test_a_lone_turbine_makes_its_ideal_energy(wake):
     farm = Farm(random_study(wake=wake, count=1, mixed=False))
-    assert farm.turbine_aep(np.zeros(1), np.zeros(1)) == pytest.approx(farm.ideal_turbine_aep, rel=1e-12)
+    assert farm.turbine_aep(np.zeros(1), np.zeros(1)) == pytest.approx(
+        farm.ideal_turbine_aep(np.zeros(1), np.zeros(1)), rel=1e-12
+    )
 
 
 def test_a_west_wind_wakes_the_turbine_to_the_east():

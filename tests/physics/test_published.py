@@ -44,7 +44,7 @@ def test_wec_cases(reference):
         if row["model"] == "gaussian":
             study = study.replace(wake=study.wake.replace(turbulence=row["local_ti"]))
         if layout == "no_wake":
-            energy = Farm(study).ideal_turbine_aep
+            energy = Farm(study).ideal_turbine_aep(study.layout.x, study.layout.y)
         elif layout == "optimised":
             energy = Farm(study).turbine_aep(*positions(rows(folder / f"case{case}_optimised.csv")))
         else:

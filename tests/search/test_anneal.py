@@ -32,5 +32,5 @@ def test_the_search_model_follows_the_true_one_away_from_where_it_was_fitted(wak
     study = random_study(1, wake, count=20, size=2500.0, n_directions=72)
     farm = Farm(study)
     best = annealed(study, farm.search_model(study.layout.x, study.layout.y), 20_000)[1]
-    ideal, true = farm.ideal_turbine_aep.sum(), farm.turbine_aep(best.x, best.y).sum()
+    ideal, true = farm.ideal_turbine_aep(best.x, best.y).sum(), farm.turbine_aep(best.x, best.y).sum()
     assert ideal - best.energy == pytest.approx(ideal - true, rel=0.005 if wake == "iea37" else 0.06)

@@ -9,12 +9,29 @@ METHODS: dict[str, tuple[str, dict[str, str]]] = {
     "gradient": ("GradientDriver", {}),
     **{name: ("PyOptSparseDriver", {"optimizer": name.upper()}) for name in ("slsqp", "snopt", "ipopt", "alpso")},
     "wec": ("WECDriver", {}),
+    "grs": ("GRSDriver", {}),
 }
 
 
-def build_driver(method: str, starts: int | None = None, **options: Any) -> Any:
+def build_driver(
+    method: str, builder: Any, starts: int | None = None, individuals: int | None = None, **options: Any
+) -> Any:
+    """`builder` makes the problem again, for workers that have to run the whole model."""
     name, fixed = METHODS[method]
-    kind = getattr(wflo_mdao, name)
-    if starts is None:
-        return kind(disp=False, **fixed, **options)
-    return wflo_mdao.MultiStartDriver(kind(**fixed), starts=starts, disp=False, **options)
+    driver = getattr(wflo_mdao, name)(**fixed)
+    if individuals is not None:
+        _set(driver, method, individuals=individuals)
+    if starts is not None:
+        driver = wflo_mdao.MultiStartDriver(driver, starts=starts)
+    if "problem_builder" in driver.options:
+        options["problem_builder"] = builder
+    _set(driver, method, disp=False, **options)
+    return driver
+
+
+def _set(driver: Any, method: str, **options: Any) -> None:
+    for name, value in options.items():
+        if name not in driver.options:
+            advice = "; add --starts to run several at once" if name == "scheduler" else ""
+            raise wflo_mdao.InputError(f"--{name} does not go with --method {method}{advice}")
+        driver.options[name] = value

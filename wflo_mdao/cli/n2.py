@@ -17,8 +17,9 @@ def n2(study: Any, out: Path, fused: bool, overwrite: bool) -> None:
     """Write the N2 diagram of the study's OpenMDAO model."""
     import openmdao.api as om
 
+    from wflo_mdao.atomic import writing
     from wflo_mdao.groups.layout_problem import layout_problem
-    from wflo_mdao.io.output import claim, writing
+    from wflo_mdao.io.output import claim
 
     claim([out], overwrite)
     problem = layout_problem(study, fused=fused)

@@ -12,11 +12,11 @@ _LOG_SECONDS = 10
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[Any], None]]:
+def progress_display(units: str) -> Iterator[Callable[[Any], None]]:
     """Gives the callback for a driver."""
     console, due = Console(stderr=True, highlight=False), time.monotonic()
     columns = (
-        TextColumn("{task.description:<10}"),
+        TextColumn("{task.description:<14}"),
         BarColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.fields[best]}"),
@@ -25,7 +25,7 @@ def progress_display() -> Iterator[Callable[[Any], None]]:
 
     def show(progress: Any) -> None:
         nonlocal due
-        best = "no feasible layout yet" if progress.objective is None else f"best {progress.objective:,.3f} GWh"
+        best = "no feasible layout yet" if progress.objective is None else f"best {progress.objective:,.3f} {units}"
         if console.is_terminal:
             if not bar.tasks:  # not before now, so that its clock leaves out the start-up
                 bar.add_task("", total=None, best="")

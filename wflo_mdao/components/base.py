@@ -24,9 +24,23 @@ class StudyComponent(om.ExplicitComponent):
         self.add_input("x_turbines", self.study.layout.x.copy(), units="m", desc="Turbine positions, east")
         self.add_input("y_turbines", self.study.layout.y.copy(), units="m", desc="Turbine positions, north")
 
+
+class EnergyComponent(StudyComponent):
+    """Gives `aep` and `turbine_aep`, or if `priced`, `value` and `turbine_value`."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("priced", False, types=bool, desc="Weight each wind state's energy by its price")
+
     def _add_energy_outputs(self) -> None:
-        self.add_output("aep", units="GW*h", desc="Annual energy production of the farm")
-        self.add_output("turbine_aep", shape=self.study.n_turbines, units="GW*h", desc="The same, by turbine")
+        priced = self.options["priced"]
+        self._total, self._each = ("value", "turbine_value") if priced else ("aep", "turbine_aep")
+        units, meaning = ("USD", "Value of a year's energy") if priced else ("GW*h", "Annual energy production")
+        self.add_output(self._total, units=units, desc=f"{meaning} of the farm")
+        self.add_output(self._each, shape=self.study.n_turbines, units=units, desc=f"{meaning} of each turbine")
+
+    def _set_energy(self, outputs: Any, by_turbine: Any) -> None:
+        outputs[self._each], outputs[self._total] = by_turbine, by_turbine.sum()
 
 
 class FlowComponent(StudyComponent):
@@ -35,7 +49,7 @@ class FlowComponent(StudyComponent):
     _INPUTS = (*POSITIONS, "wec_factor")
 
     def setup(self) -> None:
-        self.farm = Farm(self.study)
+        self.farm = Farm(self.study, priced="priced" in self.options and self.options["priced"])
         self._add_positions()
         self.add_input("wec_factor", 1.0, units=None, desc="Factor on the width of every wake; 1 is the true model")
 
@@ -43,7 +57,7 @@ class FlowComponent(StudyComponent):
         """Run with local turbulence `off`, `hard` or `smooth`, or with None as the study says."""
         wake = self.study.wake if mode is None else self.study.wake.replace(turbulence=mode)
         if wake != self.farm.study.wake:
-            self.farm = Farm(self.study.replace(wake=wake))
+            self.farm = Farm(self.study.replace(wake=wake), priced=self.farm.priced)
 
     def _flow_at(self, inputs: Any) -> tuple[Farm, Floats, Floats]:
         wec_factor = float(inputs["wec_factor"].real.item())

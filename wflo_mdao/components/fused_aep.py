@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.base import FlowComponent
+from wflo_mdao.components.base import EnergyComponent, FlowComponent
 from wflo_mdao.plant.values import Floats
 
 
-class FusedAEPComp(FlowComponent):
+class FusedAEPComp(FlowComponent, EnergyComponent):
     """Wakes, power and AEP in one pass of the kernels, with no table of wind states for OpenMDAO to carry."""
 
     def setup(self) -> None:
@@ -24,25 +24,25 @@ class FusedAEPComp(FlowComponent):
         self._gradient_was_used = False
         if self.under_complex_step:
             energy = energy + 1j * farm.turbine_aep_forward(x, y, self._stacked(inputs).imag)
-        outputs["turbine_aep"], outputs["aep"] = energy, energy.sum()
+        self._set_energy(outputs, energy)
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         farm, x, y = self._flow_at(inputs)
         if mode == "rev":
-            d_aep = d_outputs["aep"].item() if "aep" in d_outputs else 0.0
-            if "turbine_aep" in d_outputs and d_outputs["turbine_aep"].any():
-                self._add_adjoint(d_inputs, farm.turbine_aep_reverse(x, y, d_outputs["turbine_aep"] + d_aep)[1])
+            d_aep = d_outputs[self._total].item() if self._total in d_outputs else 0.0
+            if self._each in d_outputs and d_outputs[self._each].any():
+                self._add_adjoint(d_inputs, farm.turbine_aep_reverse(x, y, d_outputs[self._each] + d_aep)[1])
             elif d_aep:
                 self._add_adjoint(d_inputs, d_aep * self._gradient(inputs))
         elif (tangent := self._stacked(d_inputs)).any():
-            if "turbine_aep" in d_outputs and self._turbine_aep_matters():
+            if self._each in d_outputs and self._turbine_aep_matters():
                 d_energy = farm.turbine_aep_forward(x, y, tangent)
-                d_outputs["turbine_aep"] += d_energy
+                d_outputs[self._each] += d_energy
                 d_aep = d_energy.sum()
             else:
                 d_aep = self._gradient(inputs) @ tangent
-            if "aep" in d_outputs:
-                d_outputs["aep"] += d_aep
+            if self._total in d_outputs:
+                d_outputs[self._total] += d_aep
 
     def _gradient(self, inputs: Any) -> Floats:
         """Kept, so that one reverse sweep serves every column of a forward-mode Jacobian."""
@@ -63,4 +63,4 @@ class FusedAEPComp(FlowComponent):
 
     def _turbine_aep_matters(self) -> bool:
         # OpenMDAO has no public way to ask which outputs the totals under way depend on.
-        return bool(self._relevance.is_relevant(f"{self.pathname}.turbine_aep"))
+        return bool(self._relevance.is_relevant(f"{self.pathname}.{self._each}"))

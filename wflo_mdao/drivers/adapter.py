@@ -124,6 +124,12 @@ class Adapter:
         """The component that computes an output."""
         return self.model._get_subsystem(source.rpartition(".")[0])
 
+    def approximates(self, objective: Variable) -> bool:
+        """Whether the objective's gradient is likely to take finite differences of a whole flow model."""
+        component = self.owner(objective.source)
+        methods = [meta.get("method") for (of, _), meta in component._subjacs_info.items() if of == objective.source]
+        return bool(self.model._owns_approx_jac or "fd" in methods)
+
     def is_independent(self, source: str) -> bool:
         return "openmdao:indep_var" in self.model._var_allprocs_abs2meta["output"][source]["tags"]
 

@@ -1,19 +1,20 @@
 """What every layout driver does around its search."""
 
-import secrets
-import time
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from os import PathLike
+from typing import Any
 
 import numpy as np
 from openmdao.core.driver import Driver
 
 from wflo_mdao.drivers.adapter import Adapter
-from wflo_mdao.drivers.executors import one_blas_thread, thread_workers
+from wflo_mdao.drivers.executors import one_blas_thread
 from wflo_mdao.drivers.inspection import Inspection
 from wflo_mdao.drivers.interrupt import interruptible
 from wflo_mdao.drivers.model_evaluator import ModelEvaluator
+from wflo_mdao.drivers.observer import Observer
+from wflo_mdao.drivers.resuming import Resumption
 from wflo_mdao.physics.threads import available_cores
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.budget import Budget
@@ -21,17 +22,6 @@ from wflo_mdao.search.evaluator import Evaluator, Point
 from wflo_mdao.search.run import Run, Step
 from wflo_mdao.search.start import make_feasible, warm_up_repair
 from wflo_mdao.search.workers import Workers
-
-_REPORT_SECONDS = 0.1
-
-
-class Progress(NamedTuple):
-    """What a driver's `callback` is handed."""
-
-    fraction: float  # of the budget; 0 if there is no limit
-    stage: str
-    evaluations: int
-    objective: float | None  # of the best feasible design so far, unscaled
 
 
 @dataclass(frozen=True)
@@ -63,12 +53,14 @@ class LayoutDriver(Driver):
 
     def _declare_options(self) -> None:
         declare, number = self.options.declare, (int, float, np.number)
-        declare("time_limit", None, types=number, check_valid=_positive, desc="Seconds of search, without start-up")
+        declare("time_limit", None, types=number, check_valid=positive, desc="Seconds of search, without start-up")
         declare("max_evaluations", None, types=(int, np.integer), lower=1, desc="Layouts to score, whole or by a move")
         declare("seed", None, types=(int, np.integer), lower=0, desc="Without a time limit it fixes the result")
         declare("workers", None, types=int, lower=1, desc="Cores to use; all by default")
         declare("evaluator", "auto", values=("auto", "kernels", "model"), desc="What scores a design")
         declare("constraint_tolerance", 1e-6, lower=0.0, desc="On the model's own constraints, as they are scaled")
+        declare("checkpoint", None, types=(str, PathLike), recordable=False, desc="A file to keep the state in")
+        declare("resume", False, types=bool, desc="Go on from the checkpoint")
         declare("callback", None, allow_none=True, recordable=False, desc="Called with a Progress as the search goes")
         declare("disp", True, types=bool, desc="Print which evaluator runs, and how the search ended")
 
@@ -99,21 +91,19 @@ class LayoutDriver(Driver):
             inspection.study.check_capacity()
         model = ModelEvaluator(adapter, inspection, self.options["constraint_tolerance"])
         evaluator = self._choose_evaluator(inspection, model)
-        seed = secrets.randbelow(2**31) if self.options["seed"] is None else int(self.options["seed"])
+        self._model_evaluator = model
+        resumption = Resumption(self, adapter, inspection, self._default_seconds())
         if evaluator.placement:
             warm_up_repair(evaluator.placement)
         model.evaluate(model.start)
         self._warm_up(evaluator)
-        with ExitStack() as stack:
-            workers = stack.enter_context(self._workers(evaluator))
-            if evaluator is not model:
-                stack.enter_context(one_blas_thread())
-            observer = _Observer(self.options["callback"], model, adapter.is_watched and evaluator is not model)
-            run = Run(evaluator, Budget(*self._limits()), np.random.default_rng(seed), workers, observer)
-            self._model_evaluator = model
+        with self._workers(evaluator) as workers, nullcontext() if evaluator is model else one_blas_thread():
+            seed, seconds, evaluations = resumption.settings.values()
+            run = Run(evaluator, Budget(seconds, evaluations), np.random.default_rng(seed), workers)
+            replay = adapter.is_watched and (evaluator is not model or workers.elsewhere)
+            run.observers.append(Observer(self.options["callback"], model, replay))
             with interruptible(run.budget):
-                if make_feasible(run):
-                    self._search(run)
+                self._drive(run, resumption)
             seconds = run.budget.elapsed
         faults = _faults(inspection, model.evaluate(run.best.design))
         if faults:
@@ -125,7 +115,7 @@ class LayoutDriver(Driver):
             feasible=not faults,
             message=message,
             evaluator="model" if evaluator is model else "kernels",
-            seed=seed,
+            seed=int(seed),
             seconds=seconds,
             evaluations=run.budget.evaluations,
             interrupted=run.budget.interrupted,
@@ -135,16 +125,23 @@ class LayoutDriver(Driver):
         self._say(f"{message}, after {run.budget.evaluations:,} evaluations in {seconds:.1f} s")
         return bool(faults)
 
-    def _limits(self) -> tuple[float | None, int | None]:
-        seconds, evaluations = self.options["time_limit"], self.options["max_evaluations"]
-        return self._default_seconds() if seconds is None and evaluations is None else seconds, evaluations
+    def _drive(self, run: Run, resumption: Resumption) -> None:
+        if resumption.saved:
+            run.restore(resumption.saved)
+        elif not make_feasible(run):
+            return
+        if resumption.checkpoint:
+            run.observers.append(resumption.checkpoint)
+        self._search(run)
+        if resumption.checkpoint:
+            resumption.checkpoint.write(run)
 
     def _default_seconds(self) -> float | None:
         """The time limit if no limit of either kind is given."""
         return None
 
     def _workers(self, evaluator: Evaluator) -> AbstractContextManager[Workers]:
-        return thread_workers(self._cores)
+        return nullcontext(Workers())
 
     def _choose_evaluator(self, inspection: Inspection, model: ModelEvaluator) -> Evaluator:
         asked = self.options["evaluator"]
@@ -159,27 +156,7 @@ class LayoutDriver(Driver):
             print(f"{self._get_name()}: {message}")
 
 
-class _Observer:
-    """Reports progress, and shows recorders the improvements of a search that does not run the model."""
-
-    def __init__(self, callback: Any, model: ModelEvaluator, replay: bool) -> None:
-        self._callback, self._model, self._replay = callback, model, replay
-        self._due, self._shown = 0.0, 0
-
-    def __call__(self, run: Run) -> None:
-        now = time.monotonic()
-        if now < self._due:
-            return
-        if self._replay and len(run.history) > self._shown:
-            self._shown = len(run.history)
-            self._model.evaluate(run.best.design)
-        if self._callback:
-            objective = None if run.best.violation else self._model.sign * run.best.objective
-            self._callback(Progress(run.budget.fraction, run.stage, run.budget.evaluations, objective))
-        self._due = now + max(_REPORT_SECONDS, 10 * (time.monotonic() - now))
-
-
-def _positive(name: str, value: Any) -> None:
+def positive(name: str, value: Any) -> None:
     if value is not None and not 0 < value < np.inf:
         raise InputError(f"{name} is {value}, but must be a finite number above 0")
 

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.components.base import FlowComponent
+from wflo_mdao.components.aep import AEPComp
+from wflo_mdao.components.base import EnergyComponent, FlowComponent
 from wflo_mdao.components.boundary import BoundaryComp
+from wflo_mdao.components.fused_aep import FusedAEPComp
 from wflo_mdao.components.spacing import SpacingComp
 from wflo_mdao.drivers.adapter import Adapter, Variable
 from wflo_mdao.drivers.design_space import DesignSpace
@@ -53,12 +55,17 @@ class Inspection:
         """The evaluator, or None with the reason why the whole model must run."""
         adapter, space, placement = self._adapter, self.space, self.space.placement
         objective = adapter.objectives[0]
-        group = adapter.owner(objective.source.rpartition(".")[0]) if objective.source.count(".") > 1 else adapter.model
-        if type(group) is not WindFarmGroup or objective.source != f"{group.energy.pathname}.aep":
-            return None, "the objective is not a WindFarmGroup's own AEP"
+        component = adapter.owner(objective.source)
+        group = adapter.owner(component.pathname) if "." in component.pathname else adapter.model
+        is_total = objective.source.rpartition(".")[2] in ("aep", "value")
+        if type(group) is not WindFarmGroup or type(component) not in (AEPComp, FusedAEPComp) or not is_total:
+            return None, "the objective is not the AEP or value from a WindFarmGroup's own kernels"
+        if group.options["energy"]:
+            return None, "the group was given a component of its own for the energy"
         if objective.scaler[0] > 0:
-            warnings.warn("AEP is being minimised; to maximise it, use scaler=-1", om.DriverWarning, stacklevel=2)
-            return None, "AEP is to be minimised"
+            message = f"{objective.name} is being minimised; to maximise it, use scaler=-1"
+            warnings.warn(message, om.DriverWarning, stacklevel=2)
+            return None, f"{objective.name} is to be minimised"
         own = self.study and (self._boundary, self._spacing) == (group.boundary, group.spacing)
         if not own or len(adapter.constraints) != 2 or not all(map(_is_plain_margin, adapter.constraints)):
             return None, "the constraints are not just the group's two margins, from 0 up"
@@ -69,7 +76,7 @@ class Inspection:
         evaluator = KernelEvaluator(placement)
         if np.any(space.lower > evaluator.lower + 1e-9) or np.any(space.upper < evaluator.upper - 1e-9):
             return None, "the bounds on the positions cut into the site"
-        return evaluator, "the problem is the group's own AEP, spacing and boundary"
+        return evaluator, "the problem is the group's own objective, spacing and boundary"
 
     def _enforced(self, kinds: Any) -> Any:
         """The one component of these kinds whose whole margin must be at least 0."""
@@ -99,10 +106,14 @@ class Inspection:
         return [flow for flow in flows if self._same_turbines(flow, self._boundary)]
 
     def _farm(self, study: Study, threads: int) -> Farm:
-        for flow in self._flows():
+        """The model's own farm, or our nearest to another program's, for the search to try its moves on."""
+        objective = self._adapter.owner(self._adapter.objectives[0].source)
+        priced = isinstance(objective, EnergyComponent) and objective.options["priced"]
+        for flow in sorted(self._flows(), key=lambda flow: flow.farm.priced != priced):
+            farm = flow.farm if flow.farm.priced == priced else Farm(flow.farm.study, priced=priced)
             wec_factor = self._adapter.problem.get_val(f"{flow.pathname}.wec_factor").item()
-            return flow.farm.variant(wec_factor=wec_factor, threads=threads)
-        return Farm(study, threads)
+            return farm.variant(wec_factor=wec_factor, threads=threads)
+        return Farm(study.replace(wake="bastankhah2016") if study.wake.is_floris else study, threads, priced)
 
 
 def _is_plain_margin(variable: Variable) -> bool:

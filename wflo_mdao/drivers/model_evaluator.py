@@ -23,6 +23,7 @@ class ModelEvaluator:
         space, diameters = inspection.space, inspection.diameters
         self._adapter, self._inspection, self._space = adapter, inspection, space
         self.start, self.lower, self.upper, self.placement = space.start, space.lower, space.upper, space.placement
+        self.approximates_slopes = adapter.approximates(adapter.objectives[0])
         self.sign = float(np.sign(adapter.objectives[0].scaler[0]))
         sizes = [len(variable) for variable in adapter.objectives + adapter.constraints]
         self._splits = np.cumsum(sizes)

@@ -11,8 +11,9 @@ import numpy as np
 from wflo_mdao.drivers.adapter import Adapter
 from wflo_mdao.drivers.executors import process_workers
 from wflo_mdao.drivers.interrupt import interruptible
+from wflo_mdao.drivers.parallel import ParallelDriver
 from wflo_mdao.drivers.replica import Replica
-from wflo_mdao.drivers.wrapping import Recipe, WrappingDriver, run_within
+from wflo_mdao.drivers.wrapping import Recipe, WrappingDriver, lending_model, run_within
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.values import Floats
@@ -27,7 +28,7 @@ _GRACE_SECONDS = 2.0  # for starts under way to hand back their best after Ctrl-
 _Result = tuple[int, Floats, int, float]  # the start's number, its design variables, evaluations and seconds
 
 
-class MultiStartDriver(WrappingDriver):
+class MultiStartDriver(WrappingDriver, ParallelDriver):
     """Runs the inner driver from the model's own design and from random ones, and keeps the best result.
 
     Starts run in parallel if the problem is the plain layout problem, or if `problem_builder` is given.
@@ -49,48 +50,55 @@ class MultiStartDriver(WrappingDriver):
 
     @contextmanager
     def _workers(self, evaluator: Evaluator) -> Iterator[Workers]:
-        self._replica = None
-        if self.options["problem_builder"]:
-            self._replica = Replica(self.options["problem_builder"], self._adapter)
-        elif evaluator.placement and evaluator.objective_is_energy:
-            self._replica = Replica.of_layout(evaluator.placement, self._adapter)
-        elif self._cores > 1:
-            self._say("the starts run one after another; give problem_builder to run them in parallel")
-        with process_workers(min(self._cores, self._count()) if self._replica else 1) as workers:
-            self._replica = self._replica if workers.count > 1 else None
-            if self._replica:  # start-up does not count against the time limit
-                workers.map(_start_task, [self._task(0, evaluator.start, 0, Allowance(math.inf, 30))] * workers.count)
+        self._replica, is_plain = None, evaluator.objective_is_energy
+        if not is_plain and not self._may_copy_model():
+            yield Workers()
+            return
+        with self._pool(process_workers, most=self._count()) as workers:
+            if workers.elsewhere:
+                if evaluator.placement and is_plain:
+                    self._replica = Replica.of_layout(evaluator.placement, self._adapter)
+                else:
+                    self._replica = Replica(self.options["problem_builder"], self._adapter)
+                trial = self._task(0, evaluator.start, 0, Allowance(math.inf, 3))  # so that start-up is not timed
+                workers.map(_start_task, [trial] * workers.count)
             yield workers
 
     def _search(self, run: Run) -> None:
         count, space, sign = self._count(), self._inspection.space, self._model_evaluator.sign
-        seeds, first = run.rng.integers(2**31, size=count), run.best.design
-        evaluations = run.budget.left().evaluations / count - 1
-        rows: dict[int, dict[str, Any]] = {}
+        if not run.memory:
+            seeds, share = run.rng.integers(2**31, size=count).tolist(), run.budget.left().evaluations / count - 1
+            run.mark(seeds=seeds, first=run.best.design, evaluations=share, starts=[])
+        seeds, first, evaluations = (run.memory[key] for key in ("seeds", "first", "evaluations"))
+        waiting = sorted(set(range(count)) - {row["start"] for row in run.memory["starts"]})
+        if not run.memory["starts"] and evaluations < 1:
+            raise InputError(f"{count} starts need at least {2 * count + 2} evaluations")
 
         def tasks() -> Iterator[tuple[Any, ...]]:
-            for index, seed in enumerate(map(int, seeds)):
+            for place, index in enumerate(waiting):
                 if run.budget.allows():
-                    seconds = run.budget.left().seconds / math.ceil((count - index) / run.workers.count)
-                    design = self._start(run, index, seed, first)
-                    yield self._task(index, design, seed, Allowance(seconds - run.evaluation_seconds, evaluations))
+                    seconds = run.budget.left().seconds / math.ceil((len(waiting) - place) / run.workers.count)
+                    design = self._start(run, index, seeds[index], first)
+                    yield self._task(
+                        index, design, seeds[index], Allowance(seconds - run.evaluation_seconds, evaluations)
+                    )
 
         def run_here(_: Any, __: Any, index: int, *rest: Any) -> _Result:
             values, allowance, options = rest
             options = options | {"callback": lambda _: run.report(), "workers": self._cores}
-            return _run_start(self._adapter, self.inner, run.budget, index, values, allowance, options)
+            with lending_model(run):
+                return _run_start(self._adapter, self.inner, run.budget, index, values, allowance, options)
 
-        run.stage = f"0 of {count}"
-        for index, values, spent, seconds in run.workers.as_finished(
-            _start_task if self._replica else run_here, tasks(), _Patience(run)
-        ):
+        run.stage = f"{count - len(waiting)} of {count}"
+        task = _start_task if self._replica else run_here
+        for index, values, spent, seconds in run.workers.as_finished(task, tasks(), _Patience(run)):
             run.budget.evaluations += spent
-            run.stage = f"{len(rows) + 1} of {count}"
+            run.stage = f"{len(run.memory['starts']) + 1} of {count}"
             design = self._replica.incoming(space, values) if self._replica else space.design_of(values)
             point = run.evaluate_repaired(design if np.isfinite(design).all() else first)
-            rows[index] = {"start": index, "objective": sign * point.objective, "feasible": not point.violation}
-            rows[index] |= {"evaluations": spent, "seconds": seconds}
-        self._details["starts"] = [rows[index] for index in sorted(rows)]
+            row = {"start": index, "objective": sign * point.objective, "feasible": not point.violation}
+            run.mark(starts=[*run.memory["starts"], row | {"evaluations": spent, "seconds": seconds}])
+        self._details["starts"] = sorted(run.memory["starts"], key=lambda row: row["start"])
 
     def _start(self, run: Run, index: int, seed: int, first: Floats) -> Floats:
         starts, placement = self.options["starts"], run.evaluator.placement

@@ -10,8 +10,11 @@ import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import Driver
 
+from wflo_mdao.components.base import FlowComponent
 from wflo_mdao.drivers.adapter import Adapter
 from wflo_mdao.drivers.design_space import DesignSpace
+from wflo_mdao.drivers.inspection import Inspection
+from wflo_mdao.drivers.model_evaluator import ModelEvaluator
 from wflo_mdao.groups.layout_problem import layout_problem
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
@@ -32,7 +35,10 @@ class Replica:
     def of_layout(cls, placement: Placement, original: Adapter) -> "Replica":
         """For a problem that the kernel evaluator can stand in for, which needs no function from the user."""
         study = placement.farm.study.replace(layout=placement.farm.study.layout.moved_to(placement.x, placement.y))
-        replica = cls(partial(_layout_problem, study, placement.site.movable, placement.farm.rules.wec), original)
+        objective = "value" if placement.farm.priced else "aep"
+        replica = cls(
+            partial(_layout_problem, study, placement.site.movable, placement.farm.rules.wec, objective), original
+        )
         replica._signature = None
         return replica
 
@@ -44,14 +50,22 @@ class Replica:
             problem.driver = Driver()
             if not Adapter.is_set_up(problem):
                 problem.setup()
+            for flow in problem.model.system_iter(typ=FlowComponent):
+                flow.farm.threads = 1  # the worker's share of its machine
             problem.run_model()
             adapter = Adapter(problem.driver)
             if self._signature not in (None, _signature(adapter)):
                 raise InputError(
                     f"problem_builder's problem has {_signature(adapter)}, but this one has {self._signature}"
                 )
-            _built.key, _built.adapter = self._key, adapter
+            _built.key, _built.adapter, _built.evaluator = self._key, adapter, None
         return _built.adapter
+
+    def evaluator(self, constraint_tolerance: float) -> ModelEvaluator:
+        adapter = self.adapter()
+        if _built.evaluator is None:
+            _built.evaluator = ModelEvaluator(adapter, Inspection(adapter, threads=1), constraint_tolerance)
+        return _built.evaluator
 
     def outgoing(self, space: DesignSpace, design: Floats) -> Floats:
         """A design of the original problem as values of the replica's design variables."""
@@ -73,8 +87,8 @@ def _signature(adapter: Adapter) -> list[str] | None:
     return [f"{variable.name}[{len(variable)}] in {variable.units}" for variable in variables]
 
 
-def _layout_problem(study: Study, movable: Ints, wec_factor: float) -> Any:
-    problem = layout_problem(study, movable=movable)
+def _layout_problem(study: Study, movable: Ints, wec_factor: float, objective: str) -> Any:
+    problem = layout_problem(study, objective=objective, movable=movable)
     problem.setup()
     problem.set_val("wec_factor", wec_factor)
     return problem

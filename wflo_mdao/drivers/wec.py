@@ -8,7 +8,7 @@ import numpy as np
 
 from wflo_mdao.components.base import FlowComponent
 from wflo_mdao.drivers.pyoptsparse import TOLERANCE_SETTINGS
-from wflo_mdao.drivers.wrapping import WrappingDriver, changed, run_within
+from wflo_mdao.drivers.wrapping import WrappingDriver, changed, lending_model, run_within
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import finite_vector, require
@@ -47,9 +47,10 @@ class WECDriver(WrappingDriver):
 
     def _search(self, run: Run) -> None:
         flows, space = self._flows(), self._inspection.space
-        stages, design = self._stages(flows), run.best.design
-        steps = self._details["steps"] = []
-        for index, stage in enumerate(stages):
+        stages = self._stages(flows)
+        if not run.memory:
+            run.mark(steps=[], design=run.best.design)
+        for index, stage in list(enumerate(stages))[len(run.memory["steps"]) :]:
             if not run.may_evaluate(count=3):
                 break
             run.stage = f"wec {stage.wec_factor:g}" + ("" if stage.turbulence == "off" else f" {stage.turbulence}")
@@ -59,8 +60,8 @@ class WECDriver(WrappingDriver):
             options = self._handed_down(int(run.rng.integers(2**31)), self._cores) | {
                 "callback": lambda _: run.report()
             }
-            space.set(design)
-            with self._relaxed(flows, stage), self._tolerance(stage.tolerance):
+            space.set(design := run.memory["design"])
+            with lending_model(run), self._relaxed(flows, stage), self._tolerance(stage.tolerance):
                 spent = run_within(self._adapter, self.inner, allowance, options, run.budget)
             run.budget.evaluations += spent
             design = space.get() if np.isfinite(space.get()).all() else design
@@ -68,7 +69,8 @@ class WECDriver(WrappingDriver):
             if self._adapter.is_watched and run.evaluator is not self._model_evaluator:
                 self._model_evaluator.evaluate(point.design)
             figures = {"objective": self._model_evaluator.sign * point.objective, "feasible": not point.violation}
-            steps.append(stage._asdict() | figures | {"evaluations": spent})
+            run.mark(steps=[*run.memory["steps"], stage._asdict() | figures | {"evaluations": spent}], design=design)
+        self._details["steps"] = run.memory["steps"]
 
     def _flows(self) -> list[Any]:
         adapter = self._adapter

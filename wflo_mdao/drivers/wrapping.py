@@ -10,9 +10,12 @@ from openmdao.core.driver import Driver
 from wflo_mdao.drivers.adapter import Adapter
 from wflo_mdao.drivers.base import LayoutDriver
 from wflo_mdao.drivers.slsqp import SLSQPDriver
+from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.budget import Allowance, Budget
 from wflo_mdao.search.evaluator import Evaluator
-from wflo_mdao.search.run import OutOfBudget
+from wflo_mdao.search.run import OutOfBudget, Run
+
+_STAY_BEHIND = ("callback", "executor", "scheduler")
 
 
 class WrappingDriver(LayoutDriver):
@@ -41,12 +44,23 @@ class WrappingDriver(LayoutDriver):
 
     def _warm_up(self, evaluator: Evaluator) -> None:
         if self._inner_is_ours:
+            if self.inner.options["checkpoint"]:
+                raise InputError("give the checkpoint to the outer driver, not to the one that it runs many times")
             self.inner._warm_up(evaluator)
 
     def _handed_down(self, seed: int, workers: int) -> dict[str, Any]:
         """Options for one run of an inner driver of ours."""
         options = {"seed": seed, "workers": workers, "disp": False}
         return options | ({} if self.options["evaluator"] == "auto" else {"evaluator": self.options["evaluator"]})
+
+
+@contextmanager
+def lending_model(run: Run) -> Iterator[None]:
+    run.model_is_lent = True
+    try:
+        yield
+    finally:
+        run.model_is_lent = False
 
 
 def run_within(adapter: Adapter, driver: Any, allowance: Allowance, options: dict[str, Any], outer: Budget) -> int:
@@ -89,7 +103,7 @@ def changed(settings: Any, changes: dict[str, Any]) -> Iterator[None]:
 
 
 class Recipe(NamedTuple):
-    """How to make a driver again in another process. Recorders and callbacks stay behind."""
+    """How to make a driver again in another process. Recorders, callbacks and executors stay behind."""
 
     kind: type
     options: dict[str, Any]
@@ -97,7 +111,7 @@ class Recipe(NamedTuple):
 
     @classmethod
     def of(cls, driver: Any) -> "Recipe":
-        options = {name: value for name, value in driver.options.items() if name != "callback"}
+        options = {name: value for name, value in driver.options.items() if name not in _STAY_BEHIND}
         options |= {name: cls.of(value) for name, value in options.items() if isinstance(value, Driver)}
         return cls(type(driver), options, dict(getattr(driver, "opt_settings", {})))
 

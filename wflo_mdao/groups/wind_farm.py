@@ -1,9 +1,12 @@
 """The wind farm as one group: positions in; energy and constraint margins out."""
 
+from typing import Any
+
 import openmdao.api as om
 
 from wflo_mdao.components.aep import AEPComp
 from wflo_mdao.components.boundary import BoundaryComp
+from wflo_mdao.components.floris import FlorisComp
 from wflo_mdao.components.fused_aep import FusedAEPComp
 from wflo_mdao.components.nearest_spacing import NearestSpacingComp
 from wflo_mdao.components.spacing import SpacingComp
@@ -23,13 +26,25 @@ class WindFarmGroup(om.Group):
         self.options.declare(
             "spacing_form", "pairs", values=tuple(SPACING_FORMS), desc="A spacing row for each pair, or each turbine"
         )
+        self.options.declare(
+            "energy", None, types=om.ExplicitComponent, recordable=False, desc="Gives aep in place of our flow model"
+        )
 
     def setup(self) -> None:
         study = self.options["study"]
-        chain = {"wakes": WakeDeficitComp, "power": TurbinePowerComp, "energy": AEPComp}
-        parts = {"energy": FusedAEPComp} if self.options["fused"] else chain
-        constraints = {"spacing": SPACING_FORMS[self.options["spacing_form"]], "boundary": BoundaryComp}
-        for name, component in (parts | constraints).items():
-            self.add_subsystem(name, component(study=study), promotes=["*"])
+        parts: dict[str, Any] = {}
+        energy: Any = FlorisComp if study.wake.is_floris else FusedAEPComp if self.options["fused"] else AEPComp
+        if self.options["energy"]:
+            parts["energy"] = self.options["energy"]
+        else:
+            if energy is AEPComp:
+                parts = {"wakes": WakeDeficitComp(study=study), "power": TurbinePowerComp(study=study)}
+            parts["energy"] = energy(study=study)
+            if study.wind.price is not None:
+                parts["revenue"] = energy(study=study, priced=True)
+        parts["spacing"] = SPACING_FORMS[self.options["spacing_form"]](study=study)
+        parts["boundary"] = BoundaryComp(study=study)
+        for name, component in parts.items():
+            self.add_subsystem(name, component, promotes=["*"])
         self.set_input_defaults("x_turbines", study.layout.x.copy(), units="m")
         self.set_input_defaults("y_turbines", study.layout.y.copy(), units="m")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import platformdirs
 
-from wflo_mdao.io.output import writing
+from wflo_mdao.atomic import writing
 from wflo_mdao.io.windio.system import Inputs, system_inputs
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary

@@ -1,9 +1,8 @@
-"""Write files so that a failure, or an earlier result, loses nothing."""
+"""Check, before the work, that its output can be written and overwrites nothing."""
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from pathlib import Path
 
 from wflo_mdao.plant.errors import InputError
@@ -21,18 +20,3 @@ def claim(paths: Sequence[Path], overwrite: bool) -> None:
             tempfile.TemporaryFile(dir=existing).close()
         except OSError as error:
             raise InputError(f"{path} cannot be written: {existing}: {error.strerror}") from None
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[Path]:
-    """A temporary file beside `path`, which replaces it only if the block succeeds."""
-    temporary = path.with_name(f".{path.stem}-{os.getpid()}{path.suffix}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield temporary
-        os.replace(temporary, path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()

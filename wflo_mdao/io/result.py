@@ -12,14 +12,17 @@ from pathlib import Path
 from typing import Any
 
 from wflo_mdao import __version__
+from wflo_mdao.atomic import writing
 from wflo_mdao.io.layout_table import layout_csv
-from wflo_mdao.io.output import claim, writing
+from wflo_mdao.io.output import claim
+from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 
 FORMAT_VERSION = 1
 
-_FILES = ("layout.csv", "result.json", "history.csv", "layout.png", "starts.png")
+_FILES = ("layout.csv", "result.json", "history.csv", "layout.png", "starts.png", "generations.png")
+_CHECKPOINT = "checkpoint.json"
 _LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
 
 
@@ -49,21 +52,31 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
 class ResultFolder:
     """Claimed before the search, and written after it. Without a path, it is a new folder in `results`."""
 
-    def __init__(self, path: Path | None, study_name: str, overwrite: bool) -> None:
-        self._given, self._overwrite = path, overwrite
+    def __init__(self, path: Path | None, study_name: str, overwrite: bool, resume: bool) -> None:
+        if resume and path is None:
+            raise InputError("--resume needs --out, the folder of the run to go on with")
         self._stem = re.sub(r"[^\w-]+", "-", study_name).strip("-")[:60] or "study"
-        self._claim()
+        self.path = path or self._new_folder()
+        self.checkpoint = self.path / _CHECKPOINT
+        unfinished = os.path.lexists(self.checkpoint)
+        if unfinished and not (resume or overwrite):
+            raise InputError(
+                f"{self.path} holds an unfinished run; pass --resume or --overwrite, or choose another --out"
+            )
+        self._overwrite = overwrite or unfinished  # beside a checkpoint, results are those of the run's interruption
+        claim([self.path / name for name in _FILES], self._overwrite)
+        if unfinished and not resume:
+            self.checkpoint.unlink()
 
     def write(self, layout: Layout, figures: dict[str, Any], history: Sequence[Any], plots: dict[str, Any]) -> None:
         """All files are ready before any replaces an older one."""
         if not self._overwrite and any(os.path.lexists(self.path / name) for name in _FILES):
-            self._given = None  # another run has finished there in the meantime
-            self._claim()
+            self.path = self._new_folder()  # another run has finished there in the meantime
         steps = [f"{step.seconds:.3f},{step.evaluations},{step.stage},{step.objective!r}\n" for step in history]
         texts = {
             "layout.csv": layout_csv(layout),
             "result.json": json.dumps(figures, indent=2) + "\n",
-            "history.csv": "seconds,evaluations,stage,aep_gwh\n" + "".join(steps),
+            "history.csv": "seconds,evaluations,stage,objective\n" + "".join(steps),
         }
         with ExitStack() as stack:
             for name, text in texts.items():
@@ -72,8 +85,9 @@ class ResultFolder:
                 plot.savefig(stack.enter_context(writing(self.path / name)), dpi=130)
         for name in set(_FILES) - {*texts, *plots}:  # of the result that this one replaces
             (self.path / name).unlink(missing_ok=True)
+        if not figures["interrupted"]:
+            self.checkpoint.unlink(missing_ok=True)
 
-    def _claim(self) -> None:
+    def _new_folder(self) -> Path:
         names = (Path("results", self._stem if run == 1 else f"{self._stem}-{run}") for run in itertools.count(1))
-        self.path = self._given or next(name for name in names if not os.path.lexists(name))
-        claim([self.path / name for name in _FILES], self._overwrite)
+        return next(name for name in names if not os.path.lexists(name))

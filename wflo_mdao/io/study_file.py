@@ -8,11 +8,13 @@ from typing import Any
 
 from wflo_mdao.io import files
 from wflo_mdao.io.curve_table import read_curve_table
+from wflo_mdao.io.speed_up_table import read_speed_up_table
 from wflo_mdao.io.study_schema import FORMAT_VERSION, BoundaryKeys, Keys, ShapeKeys, StudyKeys, TurbineKeys, WindKeys
 from wflo_mdao.io.windio.system import Inputs
 from wflo_mdao.plant.boundary import Boundary, Circle, Shape
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.wake_model import WakeModel
 from wflo_mdao.plant.wind_rose import WindRose
@@ -30,6 +32,7 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
         "wind": lambda wind: _wind(wind, folder),
         "boundary": lambda boundary: _boundary(boundary, folder),
         "layout": lambda layout: _from_file(layout, folder, files.read_layout) or _call(Layout, layout.given()),
+        "speed_up": lambda keys: _from_file(keys, folder, read_speed_up_table) or _call(SpeedUpMap, keys.given()),
         "wake": lambda wake: WakeModel(**wake),
     }
     inputs: Inputs = {"name": lambda: path.stem}

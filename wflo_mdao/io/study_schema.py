@@ -76,6 +76,7 @@ class WindKeys(Keys):
     weibull_a: Numbers = None
     weibull_k: Numbers = None
     turbulence_intensity: Numbers = None
+    price: Numbers = None
     shear_exponent: Numbers = None
     reference_height: Numbers = None
 
@@ -105,6 +106,14 @@ class LayoutKeys(Keys):
     types: Numbers = None
 
 
+class SpeedUpKeys(Keys):
+    file: str | None = None
+    x: Numbers = None
+    y: Numbers = None
+    factors: Numbers = None
+    directions: Numbers = None
+
+
 class StudyKeys(Keys):
     format_version: StrictInt = FORMAT_VERSION
     name: Text | None = None
@@ -112,6 +121,7 @@ class StudyKeys(Keys):
     turbine: Annotated[list[TurbineKeys], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []
     wind: WindKeys | None = None
     boundary: BoundaryKeys | None = None
+    speed_up: SpeedUpKeys | None = None
     layout: LayoutKeys | None = None
     turbines: StrictInt | None = None
     spacing: Numbers = None

@@ -9,6 +9,7 @@ from wflo_mdao.physics.jit import Indices, inline
 from wflo_mdao.physics.lanes import padded
 from wflo_mdao.physics.piecewise import Piecewise
 from wflo_mdao.plant.curve import Curve
+from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
 
@@ -43,6 +44,7 @@ class WindArrays(NamedTuple):
 class FlowRules(NamedTuple):
     squared: bool
     local: bool  # wakes scale with the waked speed of their source
+    at_target: bool  # or with the free speed at their target; if neither, with the free speed at their source
     wec: float
     start: float  # m behind a rotor at which its wake begins
     sigmas: float
@@ -88,7 +90,17 @@ def turbine_arrays(study: Study) -> TurbineArrays:
     )
 
 
-def wind_arrays(study: Study) -> WindArrays:
+def state_weights(study: Study, priced: bool) -> Floats:
+    """What one watt in each wind state is worth in a year: GWh, or if `priced`, USD."""
+    weights = study.wind.probability * GWH_PER_WATT_YEAR
+    if not priced:
+        return weights
+    if study.wind.price is None:
+        raise InputError("the value of the energy needs a price for each wind state, and the wind has none")
+    return weights * study.wind.price * 1e3
+
+
+def wind_arrays(study: Study, priced: bool) -> WindArrays:
     wind = study.wind
     filling = ((0, 0), (0, padded(wind.speeds.shape[1]) - wind.speeds.shape[1]))
     ti = np.zeros_like(wind.speeds) if wind.turbulence_intensity is None else wind.turbulence_intensity
@@ -97,7 +109,7 @@ def wind_arrays(study: Study) -> WindArrays:
         cos=np.cos(np.radians(wind.directions)),
         speed=np.pad(wind.speeds, filling, mode="edge"),
         ti=np.pad(ti, filling, mode="edge"),
-        gwh_per_watt=np.pad(wind.probability * GWH_PER_WATT_YEAR, filling),
+        gwh_per_watt=np.pad(state_weights(study, priced), filling),
         one_speed=wind.speeds.shape[1] == 1,
     )
 
@@ -110,6 +122,7 @@ def flow_rules(study: Study) -> FlowRules:
     return FlowRules(
         squared=wake["superposition"] == "squared",
         local=wake["deficit_scale"].startswith("local"),
+        at_target=wake["deficit_scale"] == "target",
         wec=1.0,
         start=deficit.start,
         sigmas=_SQUARED_SIGMAS if wake["superposition"] == "squared" else _LINEAR_SIGMAS,

@@ -4,13 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from wflo_mdao.physics.arrays import GWH_PER_WATT_YEAR, FlowRules, rotor_points, thrust_curves
+from wflo_mdao.physics.arrays import FlowRules, rotor_points, thrust_curves
 from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.deficits.parts import SOURCE_FIELDS
 from wflo_mdao.physics.expected_energy import exact_curves, fit_response, sampled_curves
 from wflo_mdao.physics.lanes import WIDTH, padded
 from wflo_mdao.physics.pairs import BUCKETS_PER_TURN, PairModel, loaded_state, prepare_sources
 from wflo_mdao.physics.piecewise import Curves, Piecewise, Sampled
+from wflo_mdao.physics.speed_up import SpeedUpGrid
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats, Ints
 
@@ -24,13 +25,13 @@ def freezing_is_exact(study: Study) -> bool:
     constant_ct = all(np.all(ct.coefficients == ct.coefficients[0]) for ct in thrust_curves(study))
     one_ti = not wake.needs_turbulence or (ti is not None and np.ptp(ti) == 0)
     independent = wake["turbulence"] == "off" and not wake["deficit_scale"].startswith("local")
-    return bool(constant_ct and one_ti and independent and wake["rotor_points"] == 1)
+    return bool(constant_ct and one_ti and independent and wake["rotor_points"] == 1 and study.speed_up is None)
 
 
 class FrozenWakes:
     """The part of a PairModel that is slow to build and does not depend on the flow rules."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, weights: Floats) -> None:
         self._study = study
         self._angles, self._slots = _slots(study.wind.directions)
         self._slot_range = _slot_range(self._angles)
@@ -40,8 +41,9 @@ class FrozenWakes:
         points = study.wind.speed_factor(heights + self._diameter[:, None] * rotor_points(study)[1])
         self._inflow = np.cbrt(np.mean(points**3, axis=1))
         self._free = [study.wind.speeds * inflow for inflow in self._inflow]
-        self._weights = (study.wind.probability * GWH_PER_WATT_YEAR, self._slots, len(self._angles))
+        self._weights = (weights, self._slots, len(self._angles))
         self._ct, self._ti = self._freeze()
+        self._slot_layers, self._response = self._speed_up_response()
 
     def exact_model(self, rules: FlowRules) -> PairModel:
         return self._model(rules, self._piecewise)
@@ -49,8 +51,8 @@ class FrozenWakes:
     def search_model(self, rules: FlowRules, example: tuple[Floats, ...] | None = None) -> PairModel:
         """With narrower wakes and a sampled table, which makes it twice as quick.
 
-        `example` is x, y, and the true rotor speeds and power there. The blend and the table are fitted to it,
-        which takes in the mean effect of all that freezing leaves out.
+        `example` is x, y, and the true rotor speeds, over any speed-up, and power there. The blend and the table
+        are fitted to it, which takes in the mean effect of all that freezing leaves out.
         """
         blank = Sampled(np.zeros((len(self._free) * len(self._angles), 3)))
         model = self._model(rules._replace(sigmas=_SEARCH_SIGMAS, squared=rules.squared or bool(example)), blank)
@@ -99,11 +101,29 @@ class FrozenWakes:
             scale=np.outer(of_source, of_target),
             reach=np.zeros(2),
             blend=0.0,
+            speed_up=SpeedUpGrid.of(study.speed_up),
+            slot_layers=self._slot_layers,
+            response=self._response,
             expected=expected,
         )
         prepare_sources(model, self._ct, self._ti)
         model.reach[0] += rules.rotor_reach * self._diameter.max()
         return model
+
+    def _speed_up_response(self) -> tuple[Floats, Floats]:
+        speed_up, n_slots = self._study.speed_up, len(self._angles)
+        response = np.zeros((len(self._free), 2, n_slots))
+        if speed_up is None:
+            return np.zeros((0, n_slots)), response
+        excess = np.linspace(min(speed_up.factors.min() - 1, -0.01), max(speed_up.factors.max() - 1, 0.01), 9)
+        for kind, (turbine, free) in enumerate(zip(self._study.turbine_types, self._free, strict=True)):
+            # At a typical waked speed, where a turbine above its rated speed still gains from more wind.
+            watts = turbine.power((1 + np.r_[0, excess])[:, None, None] * free * (1 - _TYPICAL_DEFICIT / 2))
+            energy = np.zeros((n_slots, len(watts)))
+            np.add.at(energy, self._slots, np.einsum("fds,ds->df", watts, self._weights[0]))
+            gain = np.divide(energy[:, 1:], energy[:, :1], out=np.ones((n_slots, len(excess))), where=energy[:, :1] > 0)
+            response[kind] = np.linalg.lstsq(np.column_stack([excess, excess**2]), gain.T - 1)[0]
+        return np.ascontiguousarray(speed_up.direction_weights(np.nan_to_num(self._angles)).T), response
 
     def _freeze(self) -> tuple[Floats, float]:
         """Average Ct and turbulence over the wind states, each weighted by the energy that a wake costs in it."""
@@ -111,7 +131,7 @@ class FrozenWakes:
         frozen_ct, stakes = [], []
         for turbine, ct, free in zip(study.turbine_types, thrust_curves(study), self._free, strict=True):
             waked = free * (1 - _TYPICAL_DEFICIT)
-            stakes.append(np.maximum(turbine.power(free) - turbine.power(waked), 0) * wind.probability + 1e-30)
+            stakes.append(np.maximum(turbine.power(free) - turbine.power(waked), 0) * np.abs(self._weights[0]) + 1e-40)
             frozen_ct.append(np.average(ct(free) + ct(waked), weights=stakes[-1]) / 2)
         ti = wind.turbulence_intensity
         return np.array(frozen_ct), 0.0 if ti is None else float(np.average(ti, weights=sum(stakes)))

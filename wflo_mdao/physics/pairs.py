@@ -19,6 +19,7 @@ from wflo_mdao.physics.jit import Indices, inline, kernel
 from wflo_mdao.physics.lane_math import add_to, atan2, lane_max, lane_sum
 from wflo_mdao.physics.lanes import WIDTH, Lanes, load, load_like, maximum, minimum, padded, spread, sqrt, store, where
 from wflo_mdao.physics.piecewise import Curves
+from wflo_mdao.physics.speed_up import SpeedUpGrid, sample_layers
 from wflo_mdao.plant.values import Floats, Ints
 
 BUCKETS_PER_TURN = 2880
@@ -39,6 +40,9 @@ class PairModel(NamedTuple):
     scale: Floats  # (source's kind, target's kind): what the deficit scales with, over the target's free speed
     reach: Floats  # a and b, as the deficit gives them, for the widest wake
     blend: float  # squared sums add d (d + blend) for a deficit d; above 0, wakes add up more nearly linearly
+    speed_up: SpeedUpGrid  # has no layers on an even site
+    slot_layers: Floats  # (layer, slot): how the map's directions make up each slot's
+    response: Floats  # (kind, 2, slot): a speed-up of 1 + s multiplies a turbine's energy by about 1 + a s + b s²
     expected: Curves  # GWh against the combined deficit, for kind * n_slots + slot
 
 
@@ -49,6 +53,8 @@ class PairState(NamedTuple):
     y: Floats
     total: Floats  # (turbine, slot): sum of the deficits, or of their squares
     energy: Floats  # (turbine, slot): GWh
+    boost: Floats  # (turbine, slot): the speed-up's factor on its energy; a last row for the current turbine
+    layers: Floats  # (3, layer), scratch
     bearings: Floats  # (2, turbine), scratch: the buckets between which the current turbine's wake reaches each
     own: Floats  # (slot,), scratch: the total on the current turbine
     touched: Indices  # (entry, 2), scratch: the turbine and first slot of each block that the current wake reaches
@@ -63,6 +69,8 @@ def new_state(model: PairModel) -> PairState:
         y=np.zeros(padded(n)),
         total=np.zeros((n, n_slots)),
         energy=np.zeros((n, n_slots)),
+        boost=np.ones((n + 1, n_slots)),
+        layers=np.zeros((3, len(model.slot_layers))),
         bearings=np.zeros((2, padded(n))),
         own=np.zeros(n_slots),
         touched=np.zeros((n * n_slots // WIDTH + _USUAL_RUN, 2), dtype=np.uint32),
@@ -174,6 +182,23 @@ def _expected(model: PairModel, kind: int, slot: int, total: Lanes) -> tuple[Lan
     return gwh, where(loss > 0.0, slope / loss, 0.0) if model.rules.squared else slope
 
 
+@inline
+def _find_boost(model: PairModel, state: PairState, row: int, kind: int, x: float, y: float) -> None:
+    if len(model.slot_layers):
+        sample_layers(model.speed_up, x, y, state.layers)
+        for slot in range(0, len(model.sin), WIDTH):
+            excess = spread(0.0)
+            for layer in range(len(model.slot_layers)):
+                excess += (state.layers[0, layer] - 1) * load(model.slot_layers, (layer, slot))
+            slope = load(model.response, (kind, 0, slot)) + excess * load(model.response, (kind, 1, slot))
+            store(state.boost, (row, slot), 1.0 + excess * slope)
+
+
+@inline
+def _boosted(model: PairModel, state: PairState, row: int, slot: int, gwh: Lanes) -> Lanes:
+    return gwh * load(state.boost, (row, slot)) if len(model.slot_layers) else gwh
+
+
 @kernel
 def add_pairs(model: PairModel, state: PairState, first: int, last: int) -> None:
     """Make `state.total` the sum over the pairs whose later turbine is from `first` up to `last`."""
@@ -194,6 +219,7 @@ def convert_totals(model: PairModel, state: PairState, weights: Floats, d_total:
     for slot in range(0, len(model.sin), WIDTH):  # outermost, so that each slot's table is fetched once
         for i in range(len(model.kind)):
             gwh, slope = _expected(model, model.kind[i], slot, load(state.total, (i, slot)))
+            gwh = _boosted(model, state, i, slot, gwh)
             store(state.energy, (i, slot), gwh)
             farm += gwh
             if weights.size:
@@ -204,6 +230,8 @@ def convert_totals(model: PairModel, state: PairState, weights: Floats, d_total:
 @kernel
 def rescore(model: PairModel, state: PairState) -> float:
     """Work out all of `state` afresh from its positions, and return the farm's GWh."""
+    for i in range(len(model.kind)):
+        _find_boost(model, state, i, model.kind[i], state.x[i], state.y[i])
     add_pairs(model, state, 0, len(model.kind))
     return convert_totals(model, state, state.own[:0], state.total)
 
@@ -253,14 +281,16 @@ def worth(model: PairModel, state: PairState, i: int, x: float, y: float, sign: 
     for entry in range(n_touched):
         j, slot = state.touched[entry, 0], state.touched[entry, 1]
         total = load(state.total, (j, slot)) + sign * load(state.terms, entry)
-        gwh, _ = _expected(model, model.kind[j], slot, total)
+        gwh = _boosted(model, state, j, slot, _expected(model, model.kind[j], slot, total)[0])
         change += gwh - load(state.energy, (j, slot))
         if commit:
             store(state.total, (j, slot), total)
             store(state.energy, (j, slot), gwh)
     change *= sign
+    row = i if commit else len(model.kind)
+    _find_boost(model, state, row, kind, x, y)
     for slot in range(0, len(model.sin), WIDTH):
-        gwh, _ = _expected(model, kind, slot, load(state.own, slot))
+        gwh = _boosted(model, state, row, slot, _expected(model, kind, slot, load(state.own, slot))[0])
         change += gwh
         if commit:
             store(state.total, (i, slot), load(state.own, slot))

@@ -23,19 +23,23 @@ class Tape(NamedTuple):
     wake: Floats  # (entry, block, rotor point, field, lane): derivatives of its term in the point's total
     gain: Floats  # (rank, block, rotor point, lane): derivative of the rotor's speed by that total
     turbulence: Floats  # (entry, block, field, lane): derivatives of the turbine's turbulence
+    inflow: Floats  # (rank, block, lane): derivative of the rotor's speed by the logarithm of its speed-up
+    wake_inflow: Floats  # (entry, block, rotor point, lane): of a term by its source's; empty if it has none
     d_state: Floats  # (rank, block, 2, lane): tangents or adjoints of speed and turbulence
-    d_place: Floats  # (rank, 2, lane): the same for the downwind and crosswind coordinates
+    d_place: Floats  # (rank, 3, lane): the same for the downwind and crosswind coordinates, and that logarithm
 
 
-def new_tape(n_entries: int, n_turbines: int, n_blocks: int, n_points: int, turbulent: bool) -> Tape:
+def new_tape(n_entries: int, n_turbines: int, n_blocks: int, n_points: int, turbulent: bool, uneven: bool) -> Tape:
     return Tape(
         first=np.zeros(n_turbines + 1, dtype=np.int64),
         source=np.zeros(n_entries, dtype=np.uint32),
         wake=np.zeros((n_entries, n_blocks, n_points, FIELDS if turbulent else TI, WIDTH)),
         gain=np.zeros((n_turbines, n_blocks, n_points, WIDTH)),
         turbulence=np.zeros((n_entries if turbulent else 0, n_blocks, FIELDS, WIDTH)),
+        inflow=np.zeros((n_turbines, n_blocks, WIDTH)),
+        wake_inflow=np.zeros((n_entries if uneven else 0, n_blocks, n_points, WIDTH)),
         d_state=np.zeros((n_turbines, n_blocks, 2, WIDTH)),
-        d_place=np.zeros((n_turbines, 2, WIDTH)),
+        d_place=np.zeros((n_turbines, 3, WIDTH)),
     )
 
 
@@ -49,15 +53,29 @@ def _dot(slopes: Floats, entry: Any, tangents: tuple[Lanes, ...], turbulence: An
 
 @inline
 def forward(
-    tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats
+    tape: Tape,
+    turbulence: Any,
+    n_points: int,
+    order: Indices,
+    sin: float,
+    cos: float,
+    speed_up: Floats,
+    direction: int,
+    d_inputs: Floats,
 ) -> None:
     """From tangents of x, y and the WEC factor to tangents of every turbine's state."""
     n, d_wec = len(order), spread(d_inputs[-1])
     for rank in range(n):
-        d_x, d_y = d_inputs[order[rank]], d_inputs[n + order[rank]]
-        store(tape.d_place, rank, (-d_x * sin - d_y * cos, d_x * cos - d_y * sin))
+        i = order[rank]
+        d_x, d_y = d_inputs[i], d_inputs[n + i]
+        d_inflow = (
+            (speed_up[1, i, direction] * d_x + speed_up[2, i, direction] * d_y) / speed_up[0, i, direction]
+            if speed_up.size
+            else 0.0
+        )
+        store(tape.d_place, rank, (-d_x * sin - d_y * cos, d_x * cos - d_y * sin, d_inflow))
         for block in range(tape.d_state.shape[1]):
-            d_speed, d_ti = spread(0.0), spread(0.0)
+            d_speed, d_ti = load(tape.inflow, (rank, block)) * d_inflow, spread(0.0)
             for entry in range(tape.first[rank], tape.first[rank + 1]):
                 source = tape.source[entry]
                 tangents = (
@@ -69,6 +87,8 @@ def forward(
                 )
                 for point in range(n_points):
                     d_total = _dot(tape.wake, (entry, block, point), tangents, turbulence)
+                    if len(tape.wake_inflow):
+                        d_total += load(tape.wake_inflow, (entry, block, point)) * load(tape.d_place, (source, 2))
                     d_speed += load(tape.gain, (rank, block, point)) * d_total
                 if turbulence is not None:
                     d_ti += _dot(tape.turbulence, (entry, block), tangents, turbulence)
@@ -76,13 +96,38 @@ def forward(
 
 
 @inline
+def _reverse_inflow(tape: Tape, n_points: int, rank: int) -> float:
+    """Pass a turbine's adjoint on to the speed-ups of its sources, and return that of its own."""
+    d_own = load(tape.d_place, (rank, 2))
+    for block in range(tape.d_state.shape[1]):
+        d_speed = load(tape.d_state, (rank, block, 0))
+        d_own += d_speed * load(tape.inflow, (rank, block))
+        if len(tape.wake_inflow):
+            for entry in range(tape.first[rank], tape.first[rank + 1]):
+                for point in range(n_points):
+                    d_total = d_speed * load(tape.gain, (rank, block, point))
+                    add_to(
+                        tape.d_place, (tape.source[entry], 2), d_total * load(tape.wake_inflow, (entry, block, point))
+                    )
+    return lane_sum(d_own)
+
+
+@inline
 def reverse(
-    tape: Tape, turbulence: Any, n_points: int, order: Indices, sin: float, cos: float, d_inputs: Floats
+    tape: Tape,
+    turbulence: Any,
+    n_points: int,
+    order: Indices,
+    sin: float,
+    cos: float,
+    speed_up: Floats,
+    direction: int,
+    d_inputs: Floats,
 ) -> None:
     """From adjoints of every turbine's speed to adjoints of x, y and the WEC factor, which are added to."""
     n, d_wec = len(order), spread(0.0)
     for rank in range(n):
-        store(tape.d_place, rank, (0.0, 0.0))
+        store(tape.d_place, rank, (0.0, 0.0, 0.0))
         if turbulence is not None:
             for block in range(tape.d_state.shape[1]):
                 store(tape.d_state, (rank, block, 1), 0.0)
@@ -114,4 +159,9 @@ def reverse(
             add_to(tape.d_place, (source, 1), -d_dy)
         d_inputs[order[rank]] += lane_sum(d_across * cos - d_along * sin)
         d_inputs[n + order[rank]] -= lane_sum(d_across * sin + d_along * cos)
+        if speed_up.size:
+            i = order[rank]
+            d_inflow = _reverse_inflow(tape, n_points, rank) / speed_up[0, i, direction]
+            d_inputs[i] += d_inflow * speed_up[1, i, direction]
+            d_inputs[n + i] += d_inflow * speed_up[2, i, direction]
     d_inputs[-1] += lane_sum(d_wec)

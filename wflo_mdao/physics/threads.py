@@ -11,6 +11,8 @@ from typing import TypeVar
 
 import numba
 
+WORK_PER_CHUNK = 400_000  # pairs x directions x blocks of speeds: about a millisecond
+
 _Result = TypeVar("_Result")
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.values import Frozen, finite_number
 from wflo_mdao.plant.wake_model import WakeModel
@@ -34,6 +35,7 @@ class Study(Frozen):
     boundary: Boundary
     layout: Layout
     wake: WakeModel
+    speed_up: SpeedUpMap | None
     min_spacing: float
     layout_is_generated: bool
     _spacing: float | str
@@ -47,14 +49,22 @@ class Study(Frozen):
         layout: Layout | int,
         wake: WakeModel | str = "bastankhah2014",
         spacing: float | str = "2D",
+        speed_up: SpeedUpMap | None = None,
         name: str = "study",
     ) -> None:
         types = tuple(turbine) if isinstance(turbine, Sequence) else (turbine,)
         wake = WakeModel(wake) if isinstance(wake, str) else wake
-        given = [("wind", wind, WindRose), ("boundary", boundary, Boundary), ("wake", wake, WakeModel)]
+        given: list[tuple[str, Any, type]] = [
+            ("wind", wind, WindRose),
+            ("boundary", boundary, Boundary),
+            ("wake", wake, WakeModel),
+        ]
+        given += [] if speed_up is None else [("speed_up", speed_up, SpeedUpMap)]
         for argument, value, kind in given + [("turbine", each, Turbine) for each in types or [None]]:
             if not isinstance(value, kind):
                 raise InputError(f"{argument} must be a {kind.__name__}, not {type(value).__name__}")
+        if speed_up:
+            speed_up.check_covers(boundary.bounds)
         generated = not isinstance(layout, Layout)
         if not isinstance(layout, Layout):
             layout = _starting_grid(boundary, layout, types, spacing)
@@ -73,6 +83,7 @@ class Study(Frozen):
             boundary=boundary,
             layout=layout,
             wake=wake,
+            speed_up=speed_up,
             min_spacing=_metres(spacing, max(types[index].diameter for index in layout.types)),
             layout_is_generated=generated,
             _spacing=spacing,
@@ -99,6 +110,7 @@ class Study(Frozen):
             "boundary": self.boundary,
             "layout": self.n_turbines if self.layout_is_generated else self.layout,
             "wake": self.wake,
+            "speed_up": self.speed_up,
             "spacing": self._spacing,
             "name": self.name,
         }

@@ -65,6 +65,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     # Jensen 1983, as Thomas et al. 2022 ran it
     "jensen-cosine": _JENSEN
     | {"deficit": "jensen-cosine", "expansion": 0.1, "constant_ct": 8 / 9, "spread_angle": 20.0},
+    # FLORIS's Gauss-curl-hybrid model (King et al. 2021), run by FLORIS itself
+    "floris-gch": {"deficit": "floris"},
 }
 
 _CHOICES: dict[str, tuple[Any, ...]] = {
@@ -92,7 +94,7 @@ class WakeModel(Frozen):
         known = [name for name in PRESETS[preset] if name != "deficit"]
         for name in settings:
             if name not in known:
-                raise InputError(f"wake preset {preset!r} has no setting {name!r}; it has {', '.join(known)}")
+                raise InputError(f"wake preset {preset!r} has no setting {name!r}; it has {', '.join(known) or 'none'}")
         checked = {name: _checked(name, value) for name, value in settings.items()}
         self._assign(preset=preset, _settings=tuple((PRESETS[preset] | checked).items()))
 
@@ -105,8 +107,14 @@ class WakeModel(Frozen):
         return {name: value for name, value in self._settings if name != "deficit"}
 
     @property
+    def is_floris(self) -> bool:
+        return self["deficit"] == "floris"
+
+    @property
     def needs_turbulence(self) -> bool:
         """Whether the model reads the rose's turbulence intensity."""
+        if self.is_floris:
+            return True
         return bool(self["expansion_per_ti"]) or self["turbulence"] != "off" or self["deficit"] in _HAVE_A_CORE
 
     def replace(self, **settings: Any) -> "WakeModel":

@@ -28,14 +28,16 @@ class WindRose(Frozen):
     """Wind states on the axes (direction, speed).
 
     Directions are where the wind comes from, in degrees clockwise from north. `speeds` (m/s) is one row
-    for all directions or a row for each. `turbulence_intensity` is a fraction: one number, or any array that
-    broadcasts to the table. With a `shear_exponent`, speeds hold at `reference_height` (m) and follow a power law.
+    for all directions or a row for each. `turbulence_intensity` (a fraction) and `price` (USD/MWh) are each one
+    number, or any array that broadcasts to the table. With a `shear_exponent`, speeds hold at
+    `reference_height` (m) and follow a power law.
     """
 
     directions: Floats
     speeds: Floats
     probability: Floats
     turbulence_intensity: Floats | None
+    price: Floats | None
     shear_exponent: float
     reference_height: float | None
     _origin: "WindRose | None"  # what this rose was resampled from, so that resampling twice blurs nothing
@@ -47,6 +49,7 @@ class WindRose(Frozen):
         probability: ArrayLike,
         *,
         turbulence_intensity: ArrayLike | None = None,
+        price: ArrayLike | None = None,
         shear_exponent: float = 0.0,
         reference_height: float | None = None,
     ) -> None:
@@ -56,7 +59,7 @@ class WindRose(Frozen):
         table = finite_array("probability", probability, minimum=0)
         if table.shape != shape and not (1 in shape and table.ndim < 2 and table.size == np.prod(shape)):
             raise InputError(f"probability has shape {table.shape}, but there are {shape} (directions, speeds)")
-        intensity = _turbulence(turbulence_intensity)
+        by_state = {name: _spread(name, each, shape) for name, each in _by_state(turbulence_intensity, price).items()}
         shear_exponent = finite_number("shear_exponent", shear_exponent)
         if abs(shear_exponent) > 1:
             raise InputError(f"shear_exponent is {shear_exponent:g}, but must lie between -1 and 1")
@@ -67,7 +70,8 @@ class WindRose(Frozen):
         self._assign(
             directions=directions,
             speeds=_spread("speeds", speeds, shape),
-            turbulence_intensity=None if intensity is None else _spread("turbulence_intensity", intensity, shape),
+            turbulence_intensity=by_state.get("turbulence_intensity"),
+            price=by_state.get("price"),
             probability=_as_fractions("probability", table).reshape(shape),
             shear_exponent=shear_exponent,
             reference_height=reference_height,
@@ -82,6 +86,7 @@ class WindRose(Frozen):
         probability: ArrayLike,
         *,
         turbulence_intensity: ArrayLike | None = None,
+        price: ArrayLike | None = None,
         shear_exponent: float = 0.0,
         reference_height: float | None = None,
     ) -> "WindRose":
@@ -91,9 +96,8 @@ class WindRose(Frozen):
             "probability": finite_vector("probability", probability, minimum=0),
         }
         directions = _directions(directions)
-        intensity = _turbulence(turbulence_intensity)
-        if intensity is not None:
-            columns["turbulence_intensity"] = _spread("turbulence_intensity", intensity, directions.shape)
+        for name, values in _by_state(turbulence_intensity, price).items():
+            columns[name] = _spread(name, values, directions.shape)
         same_length(directions=directions, **columns)
         return cls(**_tabulate(directions, columns), shear_exponent=shear_exponent, reference_height=reference_height)
 
@@ -108,13 +112,14 @@ class WindRose(Frozen):
         speeds: ArrayLike | None = None,
         direction_step: float = 1.0,
         turbulence_intensity: ArrayLike | None = None,
+        price: ArrayLike | None = None,
         shear_exponent: float = 0.0,
         reference_height: float | None = None,
     ) -> "WindRose":
         """From sectors with a Weibull `scale` (A, m/s) and `shape` (k), spread over bins of `direction_step`.
 
-        `speeds` are the centres of the speed bins, 1 to 30 m/s by default. `turbulence_intensity` may be
-        given by sector.
+        `speeds` are the centres of the speed bins, 1 to 30 m/s by default. `turbulence_intensity` and
+        `price` may be given by sector.
         """
         directions = _directions(directions)
         frequency = finite_vector("frequency", frequency, minimum=0)
@@ -129,12 +134,12 @@ class WindRose(Frozen):
         half = np.diff(speeds) / 2
         edges = np.maximum(np.r_[speeds[0] - half[0], speeds[:-1] + half, speeds[-1] + half[-1]], 0)
         in_bin = -np.diff(np.exp(-((edges / scale[:, None]) ** shape[:, None])), axis=1)
-        intensity = _turbulence(turbulence_intensity)
+        by_state = _by_state(turbulence_intensity, price)
         sectors = cls(
             directions,
             speeds,
             np.full(in_bin.shape, 1 / in_bin.size),
-            turbulence_intensity=intensity[:, None] if intensity is not None and intensity.ndim == 1 else intensity,
+            **{name: values[:, None] if values.ndim == 1 else values for name, values in by_state.items()},
             shear_exponent=shear_exponent,
             reference_height=reference_height,
         )
@@ -168,10 +173,9 @@ class WindRose(Frozen):
         states = np.column_stack([np.repeat(target, origin.speeds.shape[1]), origin.speeds[source].ravel()])
         merged, state = np.unique(states, axis=0, return_inverse=True)
         columns = {"speeds": merged[:, 1], "probability": np.bincount(state, weights)}
-        if origin.turbulence_intensity is not None:
-            weights = weights + 1e-200  # states that never occur keep a plain mean
-            weighted = np.bincount(state, weights * origin.turbulence_intensity[source].ravel())
-            columns["turbulence_intensity"] = weighted / np.bincount(state, weights)
+        weights = weights + 1e-200  # states that never occur keep a plain mean
+        for name, values in _by_state(origin.turbulence_intensity, origin.price).items():
+            columns[name] = np.bincount(state, weights * values[source].ravel()) / np.bincount(state, weights)
         directions = merged[:, 0].astype(float) * 360 / n_bins
         rose = object.__new__(WindRose)
         rose._assign(**vars(origin) | _tabulate(directions, columns) | {"_origin": origin})
@@ -184,12 +188,15 @@ def _directions(values: ArrayLike) -> Floats:
     return directions % 360
 
 
-def _turbulence(values: ArrayLike | None) -> Floats | None:
-    if values is None:
-        return None
-    intensity = finite_array("turbulence_intensity", values, minimum=0)
-    require("turbulence_intensity", intensity, intensity <= 1, "a fraction, such as 0.08")
-    return intensity
+def _by_state(turbulence_intensity: ArrayLike | None, price: ArrayLike | None) -> dict[str, Floats]:
+    """Those of the optional quantities that are given."""
+    given = {} if price is None else {"price": finite_array("price", price)}
+    if turbulence_intensity is not None:
+        intensity = given["turbulence_intensity"] = finite_array(
+            "turbulence_intensity", turbulence_intensity, minimum=0
+        )
+        require("turbulence_intensity", intensity, intensity <= 1, "a fraction, such as 0.08")
+    return given
 
 
 def _spread(name: str, values: Floats, shape: tuple[int, ...]) -> Floats:

@@ -5,15 +5,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.external import scorer
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 
 
 def plot_layout(study: Study, layout: Layout | None = None) -> Figure:
     """Turbines coloured by wake loss. Given a `layout`, the study's own is drawn faintly beneath it."""
-    shown, farm = layout or study.layout, Farm(study)
-    energy, ideal = farm.turbine_aep(shown.x, shown.y), farm.ideal_turbine_aep
+    shown, farm = layout or study.layout, scorer(study)
+    energy, ideal = farm.turbine_aep(shown.x, shown.y), farm.ideal_turbine_aep(shown.x, shown.y)
     loss = 100 * (1 - np.divide(energy, ideal, out=np.ones_like(ideal), where=ideal > 0))
     figure = Figure(figsize=(7.5, 6.5), layout="compressed")
     axes = figure.subplots()

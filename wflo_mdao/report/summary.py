@@ -5,19 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.external import scorer
 from wflo_mdao.plant.errors import InputWarning
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 
+UNITS = {"aep": "GWh", "value": "USD"}
+
 _GAIN_WORTH_A_WARNING = 0.1  # percent
 
 
-def evaluate(study: Study, layout: Layout | None = None) -> dict[str, Any]:
-    """AEP, wake loss and feasibility of a layout, by default the study's own: what `wflo aep --json` prints."""
-    layout = layout or study.layout
-    farm, violations = Farm(study), study.violations(layout.x, layout.y)
-    aep, ideal = float(farm.turbine_aep(layout.x, layout.y).sum()), float(farm.ideal_turbine_aep.sum())
+def evaluate(study: Study, layout: Layout | None = None, *, model: Any = None) -> dict[str, Any]:
+    """AEP, wake loss and feasibility of a layout, by default the study's own: what `wflo aep --json` prints.
+
+    `model` is a FlorisModel or a PyWake wind farm model to score it with, in that model's own wind.
+    """
+    if layout is not None:
+        study = study.replace(layout=layout)
+    farm, x, y = scorer(study, model), study.layout.x, study.layout.y
+    aep, ideal = float(farm.turbine_aep(x, y).sum()), float(farm.ideal_turbine_aep(x, y).sum())
+    violations, priced = study.violations(x, y), model is None and study.wind.price is not None
     if ideal == 0:
         warnings.warn("no wind state makes any power; check the units of speed and power", InputWarning, stacklevel=2)
     return {
@@ -26,27 +33,29 @@ def evaluate(study: Study, layout: Layout | None = None) -> dict[str, Any]:
         "aep_gwh": aep,
         "ideal_aep_gwh": ideal,
         "wake_loss_percent": -_percent_above(aep, ideal) + 0.0,
+        **({"value_usd": float(scorer(study, priced=True).turbine_aep(x, y).sum())} if priced else {}),
         "feasible": not violations,
         "violations": violations,
     }
 
 
-def gain_figures(study: Study, layout: Layout) -> dict[str, Any]:
-    """Against the study's own layout: on its rose, and on that rose spread over 1° bins."""
+def gain_figures(study: Study, layout: Layout, objective: str) -> dict[str, Any]:
+    """In the objective, against the study's own layout: on its rose, and on that rose spread over 1° bins."""
 
-    def energies(variant: Study) -> list[float]:
-        farm = Farm(variant)
+    def yields(variant: Study) -> list[float]:
+        farm = scorer(variant, priced=objective == "value")
         return [float(farm.turbine_aep(each.x, each.y).sum()) for each in (layout, study.layout)]
 
-    aep, start = energies(study)
+    end, start = yields(study)
     is_fine = np.array_equal(study.wind.directions, np.arange(360))
-    fine_aep, fine_start = (aep, start) if is_fine else energies(study.replace(wind=study.wind.resampled(1)))
+    fine_end, fine_start = (end, start) if is_fine else yields(study.replace(wind=study.wind.resampled(1)))
     return {
+        "objective": objective,
         "start": "generated grid" if study.layout_is_generated else "given layout",
-        "start_aep_gwh": start,
-        "gain_percent": _percent_above(aep, start),
-        "aep_at_1deg_gwh": fine_aep,
-        "gain_at_1deg_percent": _percent_above(fine_aep, fine_start),
+        "start_objective": start,
+        "gain_percent": _percent_above(end, start),
+        "objective_at_1deg": fine_end,
+        "gain_at_1deg_percent": _percent_above(fine_end, fine_start),
     }
 
 
@@ -72,21 +81,27 @@ def summary_text(figures: dict[str, Any]) -> str:
         "AEP": f"{figures['aep_gwh']:,.3f} GWh",
         "Wake loss": f"{figures['wake_loss_percent']:.2f} % of {figures['ideal_aep_gwh']:,.3f} GWh",
     }
+    if "value_usd" in figures:
+        rows["Value"] = f"{figures['value_usd']:,.0f} USD a year"
     if "gain_percent" in figures:
-        start, stopped = figures["start_aep_gwh"], ", interrupted" if figures["interrupted"] else ""
+        start, stopped = (
+            f"{figures['start_objective']:,.3f} {UNITS[figures['objective']]}",
+            ", interrupted" if figures["interrupted"] else "",
+        )
         rows |= {
-            "Gain": f"{figures['gain_percent']:+.2f} % over the {figures['start']} ({start:,.3f} GWh)",
+            "Gain": f"{figures['gain_percent']:+.2f} % over the {figures['start']} ({start})",
             "Gain at 1°": f"{figures['gain_at_1deg_percent']:+.2f} %",
             "Search": f"{figures['method']}, seed {figures['seed']}, {figures['evaluations']:,} evaluations "
             f"in {figures['seconds']:.1f} s{stopped}",
         }
     if results := feasible_results(figures):
         low, middle, high = np.percentile(results, [0, 50, 100])
-        spread = f"{low:,.3f} to {high:,.3f} GWh, median {middle:,.3f}, standard deviation {np.std(results):.3f}"
+        spread = f"{low:,.3f} to {high:,.3f} {UNITS[figures['objective']]}, median {middle:,.3f}, "
+        spread += f"standard deviation {np.std(results):.3f}"
         rows["Starts"] = f"{len(results)} feasible of {len(figures['starts'])}: {spread}"
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
     return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
 
 
 def _percent_above(value: float, reference: float) -> float:
-    return 100 * (value / reference - 1) if reference else 0.0
+    return 100 * (value - reference) / abs(reference) if reference else 0.0

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from wflo_mdao.search.site import Site, Stream, new_stream
 
 _COOLING, _QUENCH = 1 / 25, 1 / 20
 _SAMPLES = 200
-_LIFT_WORK = 1_000_000  # turbines x slots between looks at the clock: a few milliseconds
+_BATCH_SECONDS = 0.005  # between looks at the clock
 
 
 class Scored(NamedTuple):
@@ -56,7 +57,7 @@ def anneal_task(
     started, moves, n = time.monotonic(), 0, len(model.kind)
     state, energy = pairs.loaded_state(model, chain.layout.x, chain.layout.y)
     best = np.r_[energy, chain.layout.x, chain.layout.y]
-    batch = max(1, min(_LIFT_WORK // (n * (len(model.sin) + 50)), 4 * n))
+    batch = max(1, min(int(moves_in_a_second(model) * _BATCH_SECONDS / TRIALS), 4 * n))
     while (progress := allowance.fraction(started, moves)) < 1 and moves + TRIALS <= allowance.evaluations:
         lifts = int(min(batch, (allowance.evaluations - moves) / TRIALS))
         temperature = chain.temperature_at(span[0] + progress * (span[1] - span[0]))
@@ -65,29 +66,41 @@ def anneal_task(
     return Scored(energy, state.x[:n], state.y[:n]), Scored.from_row(best), moves
 
 
+def moves_in_a_second(model: pairs.PairModel) -> float:
+    """Roughly, on one core. Unlike a measurement it is the same everywhere, so results may depend on it."""
+    return 1.5e9 / (len(model.kind) * (len(model.sin) + 50))
+
+
 def anneal(
-    run: Run, model: pairs.PairModel, site: Site, chains: list[Chain], until: float, settle_anywhere: bool = False
+    run: Run, model: pairs.PairModel, site: Site, chains: Callable[[], list[Chain]], until: float, detour: bool = False
 ) -> list[Scored]:
-    """Each chain's best layout, or its last if `settle_anywhere`. The run is offered the leader after every round."""
-    current = best = [chain.layout for chain in chains]
-    offered = -np.inf
-    n_rounds = run.workers.rounds(run.budget, until, shortest=30 * run.evaluation_seconds)
-    for index in range(n_rounds):
-        allowance = run.workers.share(run.budget, until, n_rounds - index, len(chains))
+    """Each chain's best layout. The run is offered the leader after every round, and can be resumed there.
+
+    A `detour` gives each chain's last layout instead, and is not resumed.
+    """
+    state = None if detour else run.memory.get("round")
+    if state is None:
+        layouts, temperatures = zip(*chains(), strict=True)
+        n_rounds = run.workers.rounds(run.budget, until, moves_in_a_second(model), 30 * run.evaluation_seconds)
+        state = (0, n_rounds, temperatures, layouts, layouts, -np.inf)
+    first, n_rounds, temperatures, *both, offered = state
+    current, best = ([Scored(*layout) for layout in layouts] for layouts in both)
+    for index in range(first, n_rounds):
+        if not run.budget.allows(until):
+            break
+        allowance = run.workers.share(run.budget, until, n_rounds - index, len(current))
         span = (index / n_rounds, (index + 1) / n_rounds)
         tasks = [
-            (model, site, Chain(layout, chain.temperature), span, new_stream(run.rng), allowance)
-            for chain, layout in zip(chains, current, strict=True)
+            (model, site, chain, span, new_stream(run.rng), allowance) for chain in map(Chain, current, temperatures)
         ]
         results = run.workers.map(anneal_task, tasks)
         run.budget.evaluations += sum(moves for _, _, moves in results)
         current = [last for last, _, _ in results]
         best = [new if new.energy > old.energy else old for old, (_, new, _) in zip(best, results, strict=True)]
         leader = max(best, key=lambda layout: layout.energy)
-        if leader.energy > offered and run.budget.limit.evaluations > run.budget.evaluations:
-            offered = leader.energy
-            run.evaluate_layout(leader.x, leader.y)
-        run.report()
-        if not run.budget.allows(until):
-            break
-    return current if settle_anywhere else best
+        if not detour:
+            if leader.energy > offered and run.budget.limit.evaluations > run.budget.evaluations:
+                offered = leader.energy
+                run.evaluate_layout(leader.x, leader.y)
+            run.mark(round=(index + 1, n_rounds, temperatures, current, best, offered))
+    return current if detour else best

@@ -11,7 +11,7 @@ from wflo_mdao.search.evaluator import Placement
 from wflo_mdao.search.race import Race
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.seeding import lattice_task
-from wflo_mdao.search.site import new_stream, random_point
+from wflo_mdao.search.site import new_stream, random_point, random_step
 
 # The race's share of the budget goes by how well its pair model stands in for the objective.
 _SHARE_IF_EXACT, _SHARE_IF_ENERGY, _SHARE_OTHERWISE = 0.96, 0.5, 0.2
@@ -21,24 +21,33 @@ _REHEAT_SHARE = 0.7  # of hops; the rest are kicks
 
 def auto(run: Run) -> None:
     placement, is_energy, race = run.evaluator.placement, run.evaluator.objective_is_energy, None
-    if not is_energy:
+    if not is_energy and not run.memory:
         _polish(run, run.best.design, 0.3)
+    run.mark(began=True)
     if placement and run.may_evaluate():
         share = _SHARE_IF_EXACT if placement.farm.freezes_exactly else _SHARE_IF_ENERGY
         race = Race(run, placement)
-        race.run(run.budget.between(share if is_energy else _SHARE_OTHERWISE, 1.0))
-        enough = run.budget.between(0.25, 1.0)
-        for layout in race.leaders:
-            _polish(run, placement.design(run.best.design, layout.x, layout.y))
-            if not run.budget.allows(enough):
-                break
-    while run.may_evaluate(count=3):
+        race.run(share if is_energy else _SHARE_OTHERWISE)
+        _polish_leaders(run, placement, race.leaders)
+    while run.may_evaluate(count=2):
         if race and placement and is_energy and run.rng.random() < _REHEAT_SHARE:
             x, y = placement.positions(run.best.design)
             for layout in race.reheat(x, y, min(run.budget.fraction + 0.005, 1.0)):
                 _polish(run, placement.design(run.best.design, layout.x, layout.y))
         else:
             _polish(run, run.evaluate_repaired(_kicked(run)).design)
+        run.mark()
+
+
+def _polish_leaders(run: Run, placement: Placement, leaders: list[Scored]) -> None:
+    """The first for as long as it takes, and others within a quarter of what is left."""
+    first, enough = run.memory.get("polishing") or (0, run.budget.between(0.25, 1.0))
+    for index in range(first, len(leaders)):
+        if index and not run.budget.allows(enough):
+            break
+        _polish(run, placement.design(run.best.design, leaders[index].x, leaders[index].y))
+        run.mark(polishing=(index + 1, enough))
+    run.mark(polishing=(len(leaders), enough))
 
 
 def _polish(run: Run, design: Floats, until: float = 1.0) -> None:
@@ -47,13 +56,14 @@ def _polish(run: Run, design: Floats, until: float = 1.0) -> None:
 
 
 def _kicked(run: Run) -> Floats:
-    """The best design, shaken as a whole or with one turbine sent elsewhere."""
+    """The best design shaken as a whole, or with one turbine moved: far, or for want of gradients, often near."""
     design, placement, rng = run.best.design, run.evaluator.placement, run.rng
-    if placement is None or rng.random() < 0.5:
+    can_descend = run.may_linearise(count=2)
+    if placement is None or (can_descend and rng.random() < 0.5):
         return design + 10 ** rng.uniform(-1, 0) * rng.normal(size=len(design))
-    x, y = placement.positions(design)
-    turbine = rng.choice(placement.site.movable)
-    x[turbine], y[turbine] = random_point(placement.site, new_stream(rng))
+    (x, y), site, stream = placement.positions(design), placement.site, new_stream(rng)
+    i = rng.choice(site.movable)
+    x[i], y[i] = random_point(site, stream) if can_descend else random_step(site, stream, x[i], y[i])
     return placement.design(design, x, y)
 
 
@@ -65,6 +75,6 @@ def warm_up_auto(placement: Placement) -> None:
     )
     layout = Scored(0.0, placement.x, placement.y)
     lattice_task(model, site, np.zeros((0, 7 + 2 * len(layout.x))), 0, Allowance(np.inf, 1))
-    random_point(site, stream)
+    random_step(site, stream, *random_point(site, stream))
     typical_change(model, site, layout, stream)
     anneal_task(model, site, Chain(layout, 1.0), (0.0, 1.0), stream, Allowance(np.inf, TRIALS))

@@ -42,6 +42,10 @@ class Budget:
     def fraction(self) -> float:
         return 1.0 if self.interrupted else min(self.limit.fraction(self._started, self.evaluations), 1.0)
 
+    def resume(self, seconds: float, evaluations: int) -> None:
+        """Count this much as spent."""
+        self._started, self.evaluations = time.monotonic() - seconds, evaluations
+
     def left(self, until: float = 1.0) -> Allowance:
         if self.interrupted:
             return Allowance(0, 0)

@@ -19,7 +19,7 @@ def descend(run: Run, start: Floats, until: float = 1.0, tolerance: float = 1e-8
 
     It stops when an iteration gains less than `tolerance` of the objective.
     """
-    if not run.may_evaluate(until, 3):
+    if not run.may_linearise(until, 2):
         return None
     lagrangian = _Lagrangian(run, start, until)
     bounds, best = Bounds(run.evaluator.lower, run.evaluator.upper), lagrangian.point
@@ -43,7 +43,7 @@ def descend(run: Run, start: Floats, until: float = 1.0, tolerance: float = 1e-8
         if miss > 0.25 * previous_miss:
             lagrangian.penalty = min(lagrangian.penalty * _PENALTY_GROWTH, _LARGEST_PENALTY)
         previous, previous_miss = point.objective, miss
-        if not run.may_evaluate(until, 2):
+        if not run.may_linearise(until):
             break
     return best
 

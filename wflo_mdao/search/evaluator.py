@@ -67,7 +67,10 @@ class Evaluator(Protocol):
     n_equalities: int
     other_constraints: list[slice]  # those beyond spacing and boundary, whose scale the search cannot trust
     placement: Placement | None  # None unless design variables place turbines that must keep to the site
-    objective_is_energy: bool  # whether the objective is minus the AEP in GWh, under no constraints but the site's
+    approximates_slopes: bool  # whether a gradient takes finite differences
+    objective_is_energy: (
+        bool  # whether the objective is minus the placement's farm's yield, under no constraints but the site's
+    )
 
     def evaluate(self, design: Floats) -> Point: ...
 
@@ -79,6 +82,11 @@ class Evaluator(Protocol):
 
     def row_turbines(self) -> Ints:
         """For each constraint, the two turbines whose positions alone it depends on; -1 if that is not known."""
+
+
+def same(evaluator: Evaluator) -> Evaluator:
+    """Bound with `partial`, a picklable source of an evaluator that needs no building."""
+    return evaluator
 
 
 def sparsity(evaluator: Evaluator) -> tuple[Ints, Ints]:

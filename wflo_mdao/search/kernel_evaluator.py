@@ -18,6 +18,7 @@ class KernelEvaluator:
 
     n_equalities = 0
     objective_is_energy = True
+    approximates_slopes = False
 
     def __init__(self, placement: Placement) -> None:
         self.placement: Placement | None = placement

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,30 +29,35 @@ class Step(NamedTuple):
 
 
 class Run:
-    def __init__(
-        self,
-        evaluator: Evaluator,
-        budget: Budget,
-        rng: np.random.Generator,
-        workers: Workers | None = None,
-        observer: Callable[["Run"], None] = lambda run: None,
-    ) -> None:
-        self.evaluator, self.budget, self.rng, self.workers = evaluator, budget, rng, workers or Workers()
+    """A method that can be resumed keeps its state in `memory`, and calls `mark` wherever that is consistent."""
+
+    def __init__(self, evaluator: Evaluator, budget: Budget, rng: np.random.Generator, workers: Workers) -> None:
+        self.evaluator, self.budget, self.rng, self.workers = evaluator, budget, rng, workers
         self.stage = "start"
         self.history: list[Step] = []
-        self._observer = observer
-        self.evaluation_seconds = 0.0
+        self.memory: dict[str, Any] = {}
+        self.observers: list[Callable[[Run], None]] = []
+        self.model_is_lent = False  # while another driver has it, observers must not run it
+        self.evaluation_seconds = 0.0  # how long the last one took
         self.best = self._timed(evaluator.evaluate, np.clip(evaluator.start, evaluator.lower, evaluator.upper))
         self._note_best()
+        self._marked = self._position()
 
     def may_evaluate(self, until: float = 1.0, count: int = 1) -> bool:
         return self.budget.allows(until, count, count * self.evaluation_seconds)
+
+    def may_linearise(self, until: float = 1.0, count: int = 1) -> bool:
+        """Whether there is time for a gradient, even by finite differences, and for `count` evaluations."""
+        cost = len(self.evaluator.start) if self.evaluator.approximates_slopes else 1
+        return self.budget.allows(until, count + 1, (count + cost) * self.evaluation_seconds)
 
     def evaluate(self, design: Floats) -> Point:
         return self.consider(self._timed(self.evaluator.evaluate, design))
 
     def linearise(self, design: Floats) -> tuple[Point, Pullback]:
+        seconds = self.evaluation_seconds
         point, pullback = self._timed(self.evaluator.linearise, design)
+        self.evaluation_seconds = seconds if self.evaluator.approximates_slopes else self.evaluation_seconds
         return self.consider(point), pullback
 
     def evaluate_layout(self, x: Floats, y: Floats) -> Point:
@@ -78,7 +83,39 @@ class Run:
         return point
 
     def report(self) -> None:
-        self._observer(self)
+        for observer in self.observers:
+            observer(self)
+
+    def mark(self, **memory: Any) -> None:
+        """Remember these values, which must not be changed in place, and let a resumed run go on from here."""
+        self.memory = self.memory | memory
+        if not self.budget.interrupted:  # a stage that was cut short is no place to go on from
+            self._marked = self._position()
+        self.report()
+
+    def saved(self) -> dict[str, Any]:
+        """All that `restore` needs, as plain data and arrays."""
+        latest = {"design": self.best.design, "evaluations": self.budget.evaluations, "steps": len(self.history)}
+        return {"marked": self._marked, "latest": latest, "history": self.history, "seconds": self.budget.elapsed}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        """Go back to the last mark. What was found since is kept, unless the run is to repeat an unbroken one."""
+        marked = saved["marked"]
+        position = marked if marked["memory"] and not self.budget.timed else saved["latest"]
+        self.memory, self.rng.bit_generator.state = marked["memory"], marked["rng"]
+        self.best = self._timed(self.evaluator.evaluate, position["design"])
+        self.history = [Step(*step) for step in saved["history"][: position["steps"]]]
+        self.budget.resume(saved["seconds"], position["evaluations"])
+        self._marked = self._position()
+
+    def _position(self) -> dict[str, Any]:
+        return {
+            "design": self.best.design,
+            "evaluations": self.budget.evaluations,
+            "steps": len(self.history),
+            "memory": self.memory,
+            "rng": self.rng.bit_generator.state,
+        }
 
     def _note_best(self) -> None:
         if not self.best.violation:

@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.physics import pairs
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.search.anneal import Scored
+from wflo_mdao.search.anneal import Scored, moves_in_a_second
 from wflo_mdao.search.budget import Allowance
 from wflo_mdao.search.lattice import nearby_lattices, random_lattices, score_lattices
 from wflo_mdao.search.run import Run
@@ -23,7 +23,7 @@ def lattice_task(
     """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool."""
     started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), len(model.kind), 0
     state, stream, found = pairs.new_state(model), new_stream(rng), [pool]
-    batch = int(np.clip(2e7 / (n * n * (len(model.sin) + 50)), 1, 200))
+    batch = int(np.clip(0.015 * moves_in_a_second(model) / n, 1, 200))
     floor = pool[-1, _LATTICE_COLUMNS] if len(pool) == _POOL else -np.inf
     while allowance.fraction(started, tried) < 1:
         lattices = random_lattices(rng, int(min(batch, allowance.evaluations - tried)), n)
@@ -47,27 +47,27 @@ def _best_distinct(rows: Floats) -> Floats:
     return np.array(kept).reshape(-1, rows.shape[1])
 
 
-class Seeds:
-    """The best lattices so far, each handed out once. There may be none, on a site that is nearly full."""
+def search_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) -> None:
+    """Improve the pool of lattices in the run's memory. It stays empty if the site is nearly full."""
+    n, width = len(model.kind), run.workers.width(run.budget)
+    if len(site.movable) < n:
+        return
+    n_rounds = max(run.workers.rounds(run.budget, until, 2 * moves_in_a_second(model) / n), 4)
+    first, n_rounds = run.memory.get("round") or (0, n_rounds)
+    for index in range(first, n_rounds):
+        if not run.budget.allows(until):
+            break
+        pool = run.memory.get("pool", np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * n)))
+        allowance = run.workers.share(run.budget, until, n_rounds - index, width)
+        tasks = [(model, site, pool, seed, allowance) for seed in run.rng.integers(2**63, size=width)]
+        results = run.workers.map(lattice_task, tasks)
+        run.budget.evaluations += sum(tried for _, tried in results)
+        run.mark(pool=_best_distinct(np.vstack([rows for rows, _ in results])), round=(index + 1, n_rounds))
 
-    def __init__(self, site: Site, n_turbines: int) -> None:
-        self._site, self._n = site, n_turbines
-        self._pool = np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * n_turbines))
-        self._taken: set[bytes] = set()
 
-    def search(self, run: Run, model: pairs.PairModel, until: float) -> None:
-        if len(self._site.movable) < self._n:
-            return
-        n_rounds, width = max(run.workers.rounds(run.budget, until), 4), run.workers.width(run.budget)
-        for index in range(n_rounds):
-            allowance = run.workers.share(run.budget, until, n_rounds - index, width)
-            tasks = [(model, self._site, self._pool, seed, allowance) for seed in run.rng.integers(2**63, size=width)]
-            results = run.workers.map(lattice_task, tasks)
-            run.budget.evaluations += sum(tried for _, tried in results)
-            self._pool = _best_distinct(np.vstack([rows for rows, _ in results]))
-            run.report()
-
-    def take(self, count: int) -> list[Scored]:
-        rows = [row for row in self._pool if row[:_LATTICE_COLUMNS].tobytes() not in self._taken][:count]
-        self._taken |= {row[:_LATTICE_COLUMNS].tobytes() for row in rows}
-        return [Scored.from_row(row[_LATTICE_COLUMNS:]) for row in rows]
+def take_lattices(run: Run, count: int) -> list[Scored]:
+    """The best in the pool that have not been taken before, which their angles tell."""
+    taken = run.memory.get("taken", [])
+    rows = [row for row in run.memory.get("pool", []) if row[0] not in taken][:count]
+    run.memory = run.memory | {"taken": taken + [float(row[0]) for row in rows]}
+    return [Scored.from_row(row[_LATTICE_COLUMNS:]) for row in rows]

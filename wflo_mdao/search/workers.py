@@ -18,8 +18,9 @@ _UNTIMED_WIDTH = 4
 class Workers:
     """Tasks are plain functions of their arguments, so it makes no difference to a result where they run."""
 
-    def __init__(self, executor: Executor | None = None, count: int = 1) -> None:
-        self._executor, self.count = executor, count
+    def __init__(self, executor: Executor | None = None, count: int = 1, elsewhere: bool = False) -> None:
+        """`elsewhere` says that the tasks run in other processes."""
+        self._executor, self.count, self.elsewhere = executor, count, elsewhere
 
     def map(self, task: Callable[..., _Result], arguments: Sequence[tuple[Any, ...]]) -> list[_Result]:
         if self._executor is None:
@@ -47,11 +48,12 @@ class Workers:
         """How many tasks keep the workers busy. Without a clock it is fixed, so that the result is too."""
         return self.count if budget.timed else _UNTIMED_WIDTH
 
-    def rounds(self, budget: Budget, until: float, shortest: float = 0.0) -> int:
-        """Into how many rounds to cut the stage from now to `until`."""
+    def rounds(self, budget: Budget, until: float, evaluations: float, shortest: float = 0.0) -> int:
+        """Into how many rounds to cut the stage from now to `until`. Without a clock, each has about `evaluations`."""
+        left = budget.left(until)
         if not budget.timed:
-            return _UNTIMED_ROUNDS
-        return max(1, math.floor(budget.left(until).seconds / max(_ROUND_SECONDS, shortest)))
+            return max(_UNTIMED_ROUNDS, math.ceil(left.evaluations / evaluations))
+        return max(1, math.floor(left.seconds / max(_ROUND_SECONDS, shortest)))
 
     def share(self, budget: Budget, until: float, rounds: int, n_tasks: int) -> Allowance:
         """What each of `n_tasks` may spend in the next of `rounds`."""

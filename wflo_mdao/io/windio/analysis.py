@@ -7,6 +7,7 @@ from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.wake_model import PRESETS, WakeModel
 
 _PRESETS = {"Bastankhah2014": "bastankhah2014", "Bastankhah2016": "bastankhah2016", "Jensen": "jensen"}
+_OWN_PRESETS = [name for name in PRESETS if not WakeModel(name).is_floris]
 _CRESPO = ("crespo_constant", "crespo_induction_exponent", "crespo_ti_exponent", "crespo_distance_exponent")
 
 
@@ -18,7 +19,7 @@ def read_wake(attributes: dict[str, Any]) -> WakeModel:
             named = flow_model.take("name")
         with node.child("analysis") as analysis:
             analysis.skip("HPC_config", "run_type")
-            preset, settings, free_stream_ti = _deficit(analysis, named if named in PRESETS else None)
+            preset, settings, free_stream_ti = _deficit(analysis, named if named in _OWN_PRESETS else None)
             induction = analysis.choose("axial_induction_model", {"1D": "momentum", "Madsen": "madsen"})
             if induction == "madsen" or "induction" in PRESETS[preset]:  # the others are by momentum theory
                 settings["induction"] = induction

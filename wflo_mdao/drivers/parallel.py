@@ -1,0 +1,43 @@
+"""What drivers whose tasks can run anywhere share."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+
+from wflo_mdao.drivers.base import LayoutDriver
+from wflo_mdao.drivers.executors import dask_workers
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.search.workers import Workers
+
+
+class ParallelDriver(LayoutDriver):
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        declare = self.options.declare
+        declare("scheduler", None, types=str, desc="The address of a Dask scheduler, to run the tasks there")
+        declare("executor", None, types=Executor, recordable=False, desc="Or any executor, with `workers` its size")
+
+    def _pool(
+        self, local: Callable[[int], AbstractContextManager[Workers]], most: int | None = None
+    ) -> AbstractContextManager[Workers]:
+        """The user's cluster or executor, or else `local` workers here, of which `most` could be kept busy."""
+        scheduler, executor = self.options["scheduler"], self.options["executor"]
+        if scheduler and executor:
+            raise InputError("give a scheduler or an executor, not both")
+        if scheduler:
+            return dask_workers(scheduler, self.options["workers"])
+        return (
+            nullcontext(Workers(executor, self._cores, elsewhere=True))
+            if executor
+            else local(min(self._cores, most or self._cores))
+        )
+
+    def _may_copy_model(self) -> bool:
+        """Whether workers can build the user's model for themselves. If not, it says what that costs."""
+        if self.options["problem_builder"]:
+            return True
+        if self.options["scheduler"] or self.options["executor"]:
+            raise InputError("to run your own model on a scheduler or an executor, give problem_builder")
+        if self._cores > 1:
+            self._say("the model runs on one core; give problem_builder to run it in parallel")
+        return False

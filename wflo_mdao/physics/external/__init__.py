@@ -1,0 +1,27 @@
+"""Other programs' flow models, behind the part of Farm's interface that scores a layout."""
+
+from typing import Any, Protocol
+
+from wflo_mdao.physics.external.floris import FlorisFarm
+from wflo_mdao.physics.external.pywake import PyWakeFarm
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats
+
+
+class Scorer(Protocol):
+    def turbine_aep(self, x: Floats, y: Floats) -> Floats: ...
+
+    def ideal_turbine_aep(self, x: Floats, y: Floats) -> Floats: ...
+
+
+def scorer(study: Study, model: Any = None, priced: bool = False) -> Scorer:
+    """`model` is a FlorisModel or a PyWake wind farm model, to use in place of the study's wind, turbines and wakes."""
+    if model is None:
+        return FlorisFarm(study, priced=priced) if study.wake.is_floris else Farm(study, priced=priced)
+    if hasattr(model, "get_turbine_powers"):
+        return FlorisFarm(study, model)
+    if hasattr(model, "aep_gradients"):
+        return PyWakeFarm(study, model)
+    raise InputError(f"model must be a FlorisModel or a PyWake wind farm model, not {type(model).__name__}")

@@ -1,0 +1,103 @@
+"""FLORIS."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.physics.arrays import GWH_PER_WATT_YEAR, state_weights
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.turbine import Turbine
+from wflo_mdao.plant.values import Floats
+
+
+class FlorisFarm:
+    """A copy of the user's `model`, with its own wind and turbines, or else the study in FLORIS's GCH model."""
+
+    def __init__(self, study: Study, model: Any = None, priced: bool = False) -> None:
+        if model is None:
+            self._model, self._weights = floris_model(study), state_weights(study, priced)[_blowing(study)]
+            return
+        if model.wind_data is None:
+            raise InputError("the FlorisModel has no frequencies for its wind; give it wind_data")
+        self._model = model.copy()
+        self._model.set(layout_x=study.layout.x, layout_y=study.layout.y, wind_data=model.wind_data)
+        self._weights = model.wind_data.unpack_freq() * GWH_PER_WATT_YEAR
+
+    def turbine_aep(self, x: Floats, y: Floats) -> Floats:
+        self._model.set(layout_x=np.array(x), layout_y=np.array(y))
+        self._model.run()
+        return self._energy()
+
+    def ideal_turbine_aep(self, x: Floats, y: Floats) -> Floats:
+        self._model.set(layout_x=np.array(x), layout_y=np.array(y))
+        self._model.run_no_wake()
+        return self._energy()
+
+    def _energy(self) -> Floats:
+        if self._model.wind_data is not None:
+            return self._model.get_expected_turbine_powers() * GWH_PER_WATT_YEAR
+        return self._weights @ self._model.get_turbine_powers()
+
+
+def _blowing(study: Study) -> Any:
+    """The wind states that FLORIS is asked about. It cannot take a calm."""
+    return (study.wind.probability > 0) & (study.wind.speeds > 0)
+
+
+def floris_model(study: Study, curl_hybrid: bool = True) -> Any:
+    try:
+        from floris import FlorisModel
+    except ImportError:
+        raise InputError("this needs FLORIS, which is not installed: pip install floris") from None
+
+    wind, states, settings = study.wind, _blowing(study), FlorisModel.get_defaults()
+    directions = np.broadcast_to(wind.directions[:, None], states.shape)[states]
+    types = [_described(index, turbine) for index, turbine in enumerate(study.turbine_types)]
+    settings["logging"]["console"]["level"] = "ERROR"
+    settings["farm"] = {
+        "layout_x": study.layout.x.copy(),
+        "layout_y": study.layout.y.copy(),
+        "turbine_type": [types[index] for index in study.layout.types],
+    }
+    assert wind.turbulence_intensity is not None
+    settings["flow_field"] |= {
+        "wind_directions": directions,
+        "wind_speeds": wind.speeds[states],
+        "turbulence_intensities": wind.turbulence_intensity[states],
+        "wind_shear": wind.shear_exponent,
+        "reference_wind_height": wind.reference_height or study.turbines[0].hub_height,
+    }
+    if speed_up := study.speed_up:
+        # FLORIS drops to a factor of 1 beyond a map, and rotors overhang the site, so the edges are carried outwards.
+        x, y = np.meshgrid(*(np.r_[axis[0] - 1e4, axis, axis[-1] + 1e4] for axis in (speed_up.x, speed_up.y)))
+        layers = np.pad(speed_up.factors, ((0, 0), (1, 1), (1, 1)), mode="edge").reshape(-1, x.size)
+        factors = speed_up.direction_weights(directions) @ layers
+        settings["flow_field"]["heterogeneous_inflow_config"] = {
+            "x": x.ravel(),
+            "y": y.ravel(),
+            "speed_multipliers": factors,
+        }
+    for addition in ("secondary_steering", "yaw_added_recovery", "transverse_velocities"):
+        settings["wake"][f"enable_{addition}"] = curl_hybrid
+    return FlorisModel(settings)
+
+
+def _described(index: int, turbine: Turbine) -> dict[str, Any]:
+    """FLORIS interpolates linearly, so the curves are sampled finely, and on both sides of each knot."""
+    knots = np.r_[turbine.power.knots, turbine.ct.knots]
+    speeds = np.unique(np.clip(np.r_[np.arange(0, 40, 0.02), knots - 1e-9, knots + 1e-9, 100], 0, None))
+    return {
+        "turbine_type": f"type{index}",
+        "hub_height": turbine.hub_height,
+        "rotor_diameter": turbine.diameter,
+        "TSR": 8.0,  # FLORIS's own for its reference turbines; it sets the strength of the wake's swirl
+        "operation_model": "simple",
+        "power_thrust_table": {
+            "ref_air_density": 1.225,
+            "ref_tilt": 0.0,
+            "wind_speed": speeds,
+            "power": turbine.power(speeds) / 1e3,
+            "thrust_coefficient": turbine.ct(speeds),
+        },
+    }

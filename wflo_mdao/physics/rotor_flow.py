@@ -1,0 +1,160 @@
+"""The flow at one rotor: the wakes that reach it, its mean speed and its turbulence, with their derivatives."""
+
+from typing import Any
+
+from wflo_mdao.physics import tape as taped
+from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, point_offsets
+from wflo_mdao.physics.deficits.parts import Deficit
+from wflo_mdao.physics.jit import inline
+from wflo_mdao.physics.lane_math import add_to, cbrt, exp, lane_max, lane_sum, log
+from wflo_mdao.physics.lanes import (
+    Lanes,
+    load,
+    load_like,
+    maximum,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from wflo_mdao.physics.sweep_work import CT_SLOPE, REFERENCE, SweepWork
+from wflo_mdao.physics.tape import Tape
+
+
+@inline
+def _target_scale(turbines: TurbineArrays, rules: FlowRules, work: SweepWork, rank: int, point: int) -> float:
+    return turbines.target_scale[work.order[rank], point] * (work.speed_up[rank] if rules.at_target else 1.0)
+
+
+@inline
+def add_wakes(
+    deficit: Deficit,
+    turbulence: Any,
+    turbines: TurbineArrays,
+    rules: FlowRules,
+    work: SweepWork,
+    tape: Tape | None,
+    rank: int,
+    block: int,
+    count: int,
+    packed: bool,
+) -> None:
+    """Sum the wakes of the current turbine's sources at each of its rotor points."""
+    i = work.order[rank]
+    target_diameter = turbines.diameter[i]
+    first, zero = 0 if tape is None else tape.first[rank], spread(0.0)
+    for point in range(len(rules.lateral)):
+        store(work.total, (block, point), 0.0)
+    for index in range(count):
+        source, row = work.sources[index], 1 if packed else block
+        dx, dy, dz, diameter = load_like(work.offsets, index, (zero, zero, zero, zero))
+        like = deficit.wake_source(dx, dx, diameter)
+        section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
+        reference, ct_slope = load(work.flow, (row, source, REFERENCE)), load(work.flow, (row, source, CT_SLOPE))
+        waked_points = spread(0.0)
+        for point in range(len(rules.lateral)):
+            lateral, vertical = point_offsets(rules, point, target_diameter)
+            profile = deficit.wake_profile(
+                section.width, dy + lateral, dz + vertical, diameter, target_diameter, rules.wec
+            )
+            fraction = section.amplitude * profile.share
+            loss = reference * fraction
+            weight = loss if rules.squared else spread(1.0)
+            add_to(work.total, (block, point), weight * loss)
+            if turbulence is not None:
+                waked_points += turbulence.turbulence_counts(loss * _target_scale(turbines, rules, work, rank, point))
+            if tape is not None:  # of the loss, or of half its square
+                scale = weight * reference
+                by_share = scale * section.amplitude
+                by_amplitude, by_width = scale * profile.share, by_share * profile.share_width
+                by_dx = by_amplitude * section.amplitude_dx + by_width * section.width_dx
+                by_speed = (by_amplitude * section.amplitude_ct + by_width * section.width_ct) * ct_slope
+                if rules.local:
+                    by_speed += weight * fraction
+                slopes = (by_dx, by_share * profile.share_dy, by_speed, by_share * profile.share_wec)
+                store(tape.wake, (first + index, block, point), slopes)
+                if len(tape.wake_inflow):
+                    store(tape.wake_inflow, (first + index, block, point), weight * loss)
+                if turbulence is not None:
+                    by_ti = by_amplitude * section.amplitude_ti + by_width * section.width_ti
+                    store(tape.wake, (first + index, block, point, taped.TI), by_ti)
+        if turbulence is not None:
+            stirring = load_like(work.stirring, (row, source), turbulence.turbulence_source(dx, dx, dx, diameter))
+            waked_share = waked_points * (1 / len(rules.lateral))
+            added = turbulence.turbulence_added(stirring, dx, dy, dz, diameter, target_diameter, waked_share)
+            store(work.added, (block, index), added.value)
+            if tape is not None:
+                stirred = (added.by_dx, added.by_dy, added.by_ct * ct_slope, spread(0.0), added.by_ti)
+                store(tape.turbulence, (first + index, block), stirred)
+    if packed:
+        for point in range(len(rules.lateral)):
+            store(work.total, (block, point), lane_sum(load(work.total, (block, point))))
+
+
+@inline
+def rotor_speed(
+    turbines: TurbineArrays, rules: FlowRules, work: SweepWork, tape: Tape | None, rank: int, block: int, free: Lanes
+) -> Lanes:
+    """The cubic mean of the speeds at the rotor's points."""
+    i, n_points = work.order[rank], len(rules.lateral)
+    speed, cubes, by_inflow = free, spread(0.0), spread(0.0)
+    for point in range(n_points):
+        total, scale = load(work.total, (block, point)), _target_scale(turbines, rules, work, rank, point)
+        loss = sqrt(total) if rules.squared else total
+        unwaked = free * (turbines.point_inflow[i, point] * work.speed_up[rank])
+        speed = unwaked - loss * scale
+        cubes += speed * speed * speed
+        if tape is not None:
+            weight = speed * speed if n_points > 1 else spread(1.0)
+            by_total = where(loss > 0.0, 1.0 / loss, 0.0) if rules.squared else spread(1.0)
+            store(tape.gain, (rank, block, point), -scale * by_total * weight)
+            by_inflow += weight * (speed if rules.at_target else unwaked)
+    if n_points > 1:
+        speed = cbrt(cubes / n_points)
+        if tape is not None:
+            by_cubes = where(abs(speed) > 1e-9, 1.0 / (n_points * speed * speed), 0.0)
+            by_inflow *= by_cubes
+            for point in range(n_points):
+                store(tape.gain, (rank, block, point), load(tape.gain, (rank, block, point)) * by_cubes)
+    if tape is not None:
+        store(tape.inflow, (rank, block), by_inflow)
+    return speed
+
+
+@inline
+def local_ti(
+    sharpness: float,
+    work: SweepWork,
+    tape: Tape | None,
+    rank: int,
+    block: int,
+    count: int,
+    packed: bool,
+    ambient: Lanes,
+) -> Lanes:
+    """Ambient turbulence with the largest addition, or with their smooth maximum if `sharpness` is above 0."""
+    largest = spread(0.0)
+    for index in range(count):
+        largest = maximum(largest, load(work.added, (block, index)))
+    combined = largest = spread(lane_max(largest)) if packed else largest
+    if sharpness > 0:
+        total = spread(0.0)
+        for index in range(count):
+            added = load(work.added, (block, index))
+            total += where(added > 0.0, exp(sharpness * (added - largest)), 0.0)
+        total = spread(lane_sum(total)) if packed else total
+        combined = largest + log(total + exp(-sharpness * largest)) / sharpness
+    ti = sqrt(ambient * ambient + combined * combined)
+    if tape is not None:
+        by_combined = where(ti > 0.0, combined / ti, 0.0)
+        for index in range(count):
+            added = load(work.added, (block, index))
+            if sharpness > 0:
+                weight = by_combined * exp(sharpness * (added - combined))
+            else:
+                weight = where(added >= largest, by_combined, 0.0)
+                by_combined -= weight  # of equals, the first counts
+            for field in range(taped.FIELDS):
+                place = (tape.first[rank] + index, block, field)
+                store(tape.turbulence, place, weight * load(tape.turbulence, place))
+    return ti

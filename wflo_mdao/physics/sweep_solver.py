@@ -1,0 +1,85 @@
+"""Run the sweep over all directions, in chunks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wflo_mdao.physics import sweep
+from wflo_mdao.physics.arrays import FlowRules, turbine_arrays, wind_arrays
+from wflo_mdao.physics.deficits import deficit_part
+from wflo_mdao.physics.lanes import WIDTH
+from wflo_mdao.physics.scratch import Scratch
+from wflo_mdao.physics.sweep_work import new_work
+from wflo_mdao.physics.tape import new_tape
+from wflo_mdao.physics.threads import WORK_PER_CHUNK, map_chunks
+from wflo_mdao.physics.turbulence import turbulence_part
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats
+
+NO_SPEEDS = np.zeros((0, 0, 0))
+
+
+class Case(NamedTuple):
+    """What one evaluation is of."""
+
+    x: Floats  # from the first turbine, which keeps the precision that map coordinates would lose
+    y: Floats
+    speed_up: Floats
+    rules: FlowRules
+    threads: int
+
+
+class SweepSolver:
+    def __init__(self, study: Study, priced: bool) -> None:
+        self.turbines, self.wind = turbine_arrays(study), wind_arrays(study, priced)
+        self._deficit, self._turbulence = deficit_part(study.wake), turbulence_part(study.wake)
+        self._scratch = Scratch()
+        n, n_directions, n_blocks = study.n_turbines, len(self.wind.sin), self.wind.speed.shape[1] // WIDTH
+        self._shape = (n, n_blocks, study.wake["rotor_points"])
+        self._taped = (
+            self._turbulence is not None,
+            study.speed_up is not None and study.wake["deficit_scale"] == "free",
+        )
+        work = n * (n / 2 + 20) * n_directions * n_blocks * (1 + (self._shape[2] > 1) + self._taped[0])
+        n_chunks = int(np.clip(work / WORK_PER_CHUNK, 1, min(n_directions, 64)))
+        self._edges = np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
+
+    def new_speeds(self) -> Floats:
+        return np.zeros((self._shape[0], *self.wind.speed.shape))
+
+    def solve(self, case: Case, speeds: Floats = NO_SPEEDS) -> Floats:
+        """Each turbine's energy, unless `speeds` are to be filled instead."""
+
+        def chunk(first: int, last: int) -> Floats:
+            energy = np.zeros(len(case.x))
+            sweep.solve(*self._parts(case), *case[:3], first, last, energy, speeds)
+            return energy
+
+        return np.sum(map_chunks(chunk, self._edges, case.threads), axis=0)
+
+    def differentiate(
+        self, case: Case, d_speeds: Floats, *, tangent: Floats | None = None, weights: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Energy, and the forward product with `tangent` or the reverse product with `weights`."""
+        n, reverse, scratch = len(case.x), tangent is None, self._scratch
+
+        def chunk(first: int, last: int) -> tuple[Floats, Floats]:
+            energy = np.zeros(n)
+            d_inputs = np.zeros(2 * n + 1) if reverse else np.array(tangent, dtype=float)
+            d_energy = np.zeros(n) if weights is None else weights
+            vectors = (reverse, d_inputs, d_speeds, d_energy, energy)
+            if not hasattr(scratch, "tape"):
+                scratch.tape = new_tape(8 * n, *self._shape, *self._taped)
+            while (
+                first := sweep.differentiate(*self._parts(case), scratch.tape, *case[:3], first, last, *vectors)
+            ) < last:
+                scratch.tape = new_tape(2 * len(scratch.tape.source), *self._shape, *self._taped)
+            return energy, d_inputs if reverse else d_energy
+
+        energies, products = zip(*map_chunks(chunk, self._edges, case.threads), strict=True)
+        return np.sum(energies, axis=0), np.sum(products, axis=0)
+
+    def _parts(self, case: Case) -> tuple[Any, ...]:
+        if not hasattr(self._scratch, "work"):
+            self._scratch.work = new_work(*self._shape)
+        return self._deficit, self._turbulence, self.turbines, self.wind, case.rules, self._scratch.work

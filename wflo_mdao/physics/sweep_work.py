@@ -1,0 +1,136 @@
+"""The sweep's work arrays: the turbines in downwind order, and the sources whose wakes reach the current one.
+
+Arrays are indexed by rank, which is a turbine's place in that order. A block is one set of lanes of speeds.
+A rose with one speed would leave all lanes but one idle. So its values are worked out with lanes of sources,
+which are packed into a spare block.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wflo_mdao.physics.arrays import FlowRules, TurbineArrays
+from wflo_mdao.physics.deficits.parts import SOURCE_FIELDS, Deficit
+from wflo_mdao.physics.jit import Indices, inline
+from wflo_mdao.physics.lanes import (
+    WIDTH,
+    lane,
+    lane_bits,
+    load,
+    padded,
+    spread,
+    store,
+    with_lane,
+)
+from wflo_mdao.plant.values import Floats
+
+
+class SweepWork(NamedTuple):
+    """Scratch space for one thread."""
+
+    order: Indices  # (rank,): the turbine
+    along: Floats  # (rank,): downwind coordinate
+    across: Floats
+    speed_up: Floats  # (rank,)
+    reach: Floats  # (2, rank)
+    sources: Indices  # (source,): ranks of the turbines whose wakes reach the current one
+    offsets: Floats  # (source, 4, lane): dx, dy and dz from each, and its diameter
+    wake: Floats  # (block, rank, field, lane): the deficit model's source
+    stirring: Floats  # the same for the turbulence model
+    flow: Floats  # (block, rank, 4, lane): speed, the speed that its wake scales with, Ct and its slope
+    total: Floats  # (block, rotor point, lane): sum of the wakes on the current turbine
+    added: Floats  # (block, source, lane): turbulence that each adds to the current turbine
+
+
+SPEED, REFERENCE, CT, CT_SLOPE = range(4)
+_OUT_OF_REACH = 1e9  # m
+
+
+def new_work(n_turbines: int, n_blocks: int, n_points: int) -> SweepWork:
+    return SweepWork(
+        order=np.arange(n_turbines, dtype=np.uint32),
+        along=np.full(padded(n_turbines), np.inf),
+        across=np.zeros(padded(n_turbines)),
+        speed_up=np.ones(n_turbines),
+        reach=np.zeros((2, padded(n_turbines))),
+        sources=np.zeros(padded(n_turbines), dtype=np.uint32),
+        offsets=np.zeros((n_turbines, 4, WIDTH)),
+        wake=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
+        stirring=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
+        flow=np.zeros((n_blocks + 1, n_turbines, 4, WIDTH)),
+        total=np.zeros((n_blocks, n_points, WIDTH)),
+        added=np.zeros((n_blocks, n_turbines, WIDTH)),
+    )
+
+
+@inline
+def sort_downwind(work: SweepWork, x: Floats, y: Floats, sin: float, cos: float) -> None:
+    """Insertion sort from the last direction's order, which is nearly right. Ties go by index."""
+    order, along = work.order, work.along
+    for rank in range(len(order)):
+        turbine = order[rank]
+        key = -x[turbine] * sin - y[turbine] * cos
+        place = rank
+        while place > 0 and (along[place - 1] > key or (along[place - 1] == key and order[place - 1] > turbine)):
+            order[place], along[place] = order[place - 1], along[place - 1]
+            place -= 1
+        order[place], along[place] = turbine, key
+    for rank in range(len(order)):
+        work.across[rank] = x[order[rank]] * cos - y[order[rank]] * sin
+
+
+@inline
+def find_sources(turbines: TurbineArrays, rules: FlowRules, work: SweepWork, rank: int) -> int:
+    i, count = work.order[rank], 0
+    along, across = work.along[rank], work.across[rank]
+    rotor_reach = rules.rotor_reach * turbines.diameter[i]
+    for first in range(0, rank, WIDTH):  # later ranks in the last lanes are not upwind, so they drop out
+        dx, dy = along - load(work.along, first), across - load(work.across, first)
+        reach = load(work.reach, (0, first)) + load(work.reach, (1, first)) * dx
+        reached = lane_bits((dx > rules.start) & (abs(dy) - rotor_reach < reach))
+        for offset in range(WIDTH):
+            work.sources[np.uint32(count)] = first + offset
+            count += (reached >> offset) & 1
+    return count
+
+
+@inline
+def source_offset(
+    turbines: TurbineArrays, work: SweepWork, rank: int, source: int
+) -> tuple[float, float, float, float]:
+    i, j = work.order[rank], work.order[source]
+    dx, dy = work.along[rank] - work.along[source], work.across[rank] - work.across[source]
+    return dx, dy, turbines.hub_height[i] - turbines.hub_height[j], turbines.diameter[j]
+
+
+@inline
+def _pack_fields(array: Floats, n_fields: int, sources: Indices, group: int) -> None:
+    for field in range(n_fields):
+        packed = spread(0.0)
+        for i in range(WIDTH):
+            packed = with_lane(packed, i, lane(load(array, (0, sources[group * WIDTH + i], field)), i))
+        store(array, (1, group, field), packed)
+
+
+@inline
+def pack_sources(
+    deficit: Deficit, turbulence: Any, turbines: TurbineArrays, work: SweepWork, rank: int, count: int
+) -> int:
+    """Turn every WIDTH sources into one, with a source in each lane, and return how many that makes."""
+    n_groups, some = (count + WIDTH - 1) // WIDTH, spread(0.5)
+    for group in range(n_groups):
+        dx, dy, dz, diameter = some, some, some, some
+        for i in range(WIDTH):
+            index = group * WIDTH + i
+            work.sources[index] = work.sources[min(index, count - 1)]
+            offset = source_offset(turbines, work, rank, work.sources[index])
+            dx, dy = with_lane(dx, i, offset[0]), with_lane(dy, i, offset[1] if index < count else _OUT_OF_REACH)
+            dz, diameter = with_lane(dz, i, offset[2]), with_lane(diameter, i, offset[3])
+        store(work.offsets, group, (dx, dy, dz, diameter))
+        _pack_fields(work.wake, len(deficit.wake_source(some, some, some)), work.sources, group)
+        _pack_fields(work.flow, REFERENCE + 1, work.sources, group)
+        if turbulence is not None:
+            _pack_fields(work.stirring, len(turbulence.turbulence_source(some, some, some, some)), work.sources, group)
+    for group in range(n_groups):
+        work.sources[group] = group
+    return n_groups

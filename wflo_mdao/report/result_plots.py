@@ -1,0 +1,22 @@
+"""The pictures that go with a result."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.study import Study
+from wflo_mdao.report.generations_plot import plot_generations
+from wflo_mdao.report.layout_plot import plot_layout
+from wflo_mdao.report.spread_plot import plot_spread
+from wflo_mdao.report.summary import UNITS, feasible_results
+
+
+def result_plots(study: Study, layout: Layout, figures: dict[str, Any]) -> dict[str, Figure]:
+    """By file name."""
+    plots, objective = {"layout.png": plot_layout(study, layout)}, figures["objective"]
+    if results := feasible_results(figures):
+        plots["starts.png"] = plot_spread({figures["method"]: results}, f"{objective} ({UNITS[objective]})")
+    if "generations" in figures:
+        plots["generations.png"] = plot_generations(figures["generations"])
+    return plots

@@ -1,0 +1,58 @@
+"""The moves of Algorithm 1 of Sinner and Fleming (2024): a random turbine, a random way, a distance from a table."""
+
+import math
+from typing import NamedTuple
+
+from wflo_mdao.physics.jit import kernel
+from wflo_mdao.physics.outline import signed_distance
+from wflo_mdao.physics.pairs import PairModel, PairState, worth
+from wflo_mdao.plant.values import Floats
+from wflo_mdao.search.site import Site, Stream, has_room, random_turbine, uniform
+
+LEAST_GAIN = 1e-12  # of the objective; anything smaller is rounding, which must not steer the search
+
+_MOST_DRAWS = 2000
+
+
+class Distances(NamedTuple):
+    metres: Floats
+    cumulative: Floats
+
+
+@kernel
+def feasible_move(
+    site: Site, stream: Stream, steps: Distances, xs: Floats, ys: Floats, count: int
+) -> tuple[int, float, float]:
+    """A turbine and a place that keeps to the site and the spacing. The turbine is -1 if the layout is jammed."""
+    for _ in range(_MOST_DRAWS):
+        i, angle, draw = random_turbine(site, stream), 2 * math.pi * uniform(stream), uniform(stream)
+        step = 0
+        while step < len(steps.metres) - 1 and steps.cumulative[step] < draw:
+            step += 1
+        x, y = xs[i] + steps.metres[step] * math.cos(angle), ys[i] + steps.metres[step] * math.sin(angle)
+        if (
+            steps.metres[step] > 0
+            and has_room(site, xs, ys, count, i, x, y)
+            and signed_distance(site.outline, x, y)[0] >= 0
+        ):
+            return i, x, y
+    return -1, 0.0, 0.0
+
+
+@kernel
+def search_incrementally(
+    model: PairModel, site: Site, state: PairState, stream: Stream, steps: Distances, n_moves: int, energy: float
+) -> float:
+    """Returns the new energy."""
+    for _ in range(n_moves):
+        i, x, y = feasible_move(site, stream, steps, state.x, state.y, len(model.kind))
+        if i >= 0:
+            old_x, old_y = state.x[i], state.y[i]
+            before = worth(model, state, i, old_x, old_y, -1.0, True)
+            gain = worth(model, state, i, x, y, 1.0, False) - before
+            if gain > LEAST_GAIN * abs(energy):
+                energy += gain
+            else:
+                x, y = old_x, old_y
+            worth(model, state, i, x, y, 1.0, True)
+    return energy
