@@ -1,4 +1,5 @@
 from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
 from multiprocessing import get_context
 
 import numpy as np
@@ -55,7 +56,7 @@ def test_relegated_individuals_go_on_from_the_best():
     )
     assert generations.shape == (11, 6)
     assert (np.diff(generations, axis=0) >= 0).all()
-    for before, after in zip(generations[1:], generations[2:], strict=False):
+    for before, after in pairwise(generations[1:]):
         order = np.argsort(-before, kind="stable")
         assert (after[order[::-1][:2]] >= before[order[:2]] - 1e-9).all()
 

@@ -21,7 +21,8 @@ class FlorisComp(EnergyComponent):
         self._farm = FlorisFarm(self.study if model else self.study.replace(wake="floris-gch"), model, priced)
         self._add_positions()
         self._add_energy_outputs()
-        self.declare_partials("*", POSITIONS, method="fd", step=0.01)
+        # A long step, because the GCH model jumps by about 1e-5 of the AEP with the rounding of positions.
+        self.declare_partials("*", POSITIONS, method="fd", step=0.02 * self.study.largest_diameter)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         self._set_energy(outputs, self._farm.turbine_aep(inputs["x_turbines"], inputs["y_turbines"]))

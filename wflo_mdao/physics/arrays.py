@@ -17,7 +17,7 @@ HOURS_PER_YEAR = 8760
 GWH_PER_WATT_YEAR = HOURS_PER_YEAR * 1e-9
 
 # Gaussian wakes are cut off this many widths from their axis, which changes AEP by about 1e-9.
-_LINEAR_SIGMAS, _SQUARED_SIGMAS = 6.0, 5.5
+_LINEAR_SIGMAS, _SQUARED_SIGMAS = 6.3, 6.0
 _SPEED_SPAN, _SPEED_BUCKETS = 40.0, 4096
 
 

@@ -41,8 +41,8 @@ def _own(choice: Any) -> tuple[Any, Any]:
 
 
 def _far(study: Study) -> float:
-    """Half way across the site, or further if that is what it takes to get from a region to its nearest neighbour."""
+    """Half the site's narrower side, as in FLORIS, or what it takes to get from a region to its nearest neighbour."""
     west, south, east, north = study.boundary.bounds
     inner = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(study.boundary.geometry)))
     to_neighbour = np.sort(squareform(pdist(inner)), axis=1)[:, :2].max()
-    return float(max((east - west) / 2, (north - south) / 2, to_neighbour))
+    return float(max(min(east - west, north - south) / 2, to_neighbour))

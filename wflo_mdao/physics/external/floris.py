@@ -84,9 +84,10 @@ def floris_model(study: Study, curl_hybrid: bool = True) -> Any:
 
 
 def _described(index: int, turbine: Turbine) -> dict[str, Any]:
-    """FLORIS interpolates linearly, so the curves are sampled finely, and on both sides of each knot."""
-    knots = np.r_[turbine.power.knots, turbine.ct.knots]
-    speeds = np.unique(np.clip(np.r_[np.arange(0, 40, 0.02), knots - 1e-9, knots + 1e-9, 100], 0, None))
+    """FLORIS interpolates linearly, so the curves are sampled on both sides of each knot, and finely where they bend."""
+    knots, fine = np.r_[turbine.power.knots, turbine.ct.knots], np.arange(0, 40, 0.05)
+    bent = fine[turbine.power.pieces_at(fine)[:, 2:].any(axis=1)]
+    speeds = np.unique(np.clip(np.r_[0, bent, knots - 1e-9, knots + 1e-9, 100], 0, None))
     return {
         "turbine_type": f"type{index}",
         "hub_height": turbine.hub_height,
