@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import io
 import tracemalloc
+from functools import partial
 
 import wflo_mdao as wf
 from benchmarks.common import STUDIES, Report, wflo
@@ -18,6 +19,12 @@ def on_borssele(report):
     report.row(
         "borssele, 60 s", result["aep_gwh"] * 1e3, "MWh", at_least=2_905_646, note=f"{result['evaluations']:,} moves"
     )
+
+
+def as_in_the_paper(report):
+    driver = wf.GRSDriver(outside="drop", time_limit=60, seed=1, disp=False)
+    aep = solved(wf.layout_problem(wf.load_study("borssele"), driver)).get_val("aep", "MW*h").item()
+    report.row('borssele, 60 s, outside="drop"', aep, "MWh", note=f"{driver.outcome.evaluations:,} moves")
 
 
 def scaling(report):
@@ -50,7 +57,8 @@ def beside_floris(report):
     study = wf.load_study(STUDIES / "grs-35.yaml")
     wind, model = study.wind, floris_model(study, curl_hybrid=False)
     model.set(wind_data=WindRose(wind.directions, wind.speeds[0], wind.turbulence_intensity, wind.probability))
-    search = LayoutOptimizationRandomSearch(
+    search = partial(
+        LayoutOptimizationRandomSearch,
         model,
         [tuple(vertex) for vertex in study.boundary.rings()[0]],
         min_dist=study.min_spacing,
@@ -62,7 +70,7 @@ def beside_floris(report):
         random_seed=1,
     )
     with contextlib.redirect_stdout(io.StringIO()):
-        _, x, y = search.optimize()
+        _, x, y = search().optimize()
     theirs = wf.evaluate(study, wf.Layout(x, y), model=model)["aep_gwh"]
     report.row(f"FLORIS's random search, {FLORIS_SECONDS} s", theirs * 1e3, "MWh")
     for seed in (1, 2, 3):
@@ -85,7 +93,13 @@ def beside_floris(report):
 
 
 def main():
-    parts = {"borssele": on_borssele, "scaling": scaling, "memory": memory, "floris": beside_floris}
+    parts = {
+        "borssele": on_borssele,
+        "drop": as_in_the_paper,
+        "scaling": scaling,
+        "memory": memory,
+        "floris": beside_floris,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     with Report() as report:

@@ -38,4 +38,4 @@ def test_a_stopped_run_resumes_to_the_layout_of_an_unbroken_one(how):
     wflo("optimize iea37-36 --method grs --out broken --resume")
     assert Path("broken/layout.csv").read_text() == Path("whole/layout.csv").read_text()
     assert not Path("broken/checkpoint.json").exists()
-    assert "already exists" in wflo(f"{COMMAND} --out broken --resume", code=2).stderr
+    assert "has finished" in wflo(f"{COMMAND} --out broken --resume --overwrite", code=2).stderr

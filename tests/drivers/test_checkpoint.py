@@ -8,6 +8,7 @@ import pytest
 
 import wflo_mdao as wf
 from tests.farms import ROOT, random_study, solved
+from wflo_mdao.drivers import observer
 from wflo_mdao.search import checkpoint
 
 STUDY = random_study(0, "iea37", count=7)
@@ -17,6 +18,7 @@ METHODS = {
     "auto": lambda **options: wf.AutoDriver(**options),
     "grs": lambda **options: wf.GRSDriver(**options),
     "wec": lambda **options: wf.WECDriver(wf.GradientDriver(tol=1e-5), **options),
+    "grs-starts": lambda **options: wf.MultiStartDriver(wf.GRSDriver(), starts=2, **options),
     "starts": lambda **options: wf.MultiStartDriver(wf.GradientDriver(tol=1e-5), starts=5, **options),
 }
 
@@ -34,24 +36,37 @@ def test_resuming_from_any_checkpoint_ends_where_the_unbroken_run_did(method, wa
         if not marked or marked[-1] is not search.saved()["marked"]:
             marked.append(search.saved()["marked"])
             self.write(search)
-            written.append(FILE.read_bytes())
+            written.append({path: path.read_bytes() for path in Path().glob("state.json*")})
 
     with monkeypatch.context() as patch:
         patch.setattr(checkpoint.Checkpoint, "__call__", keep_each_mark)
         unbroken = run(method, study)
     assert len(written) > 4
     for index in np.linspace(1, len(written) - 1, 7).astype(int):
-        FILE.write_bytes(written[index])
+        FILE.unlink()
+        for path, content in written[index].items():
+            path.write_bytes(content)
         resumed = run(method, study, resume=True, seed=None, max_evaluations=None)
         assert np.array_equal(resumed["x_turbines"], unbroken["x_turbines"]), index
         assert resumed.driver.outcome.evaluations == unbroken.driver.outcome.evaluations
+        assert list(Path().glob("state.json*")) == [FILE]
 
 
-def test_a_local_method_goes_on_from_its_best_design():
-    first = solved(wf.layout_problem(STUDY, wf.GradientDriver(max_evaluations=15, checkpoint=FILE)))
-    second = solved(wf.layout_problem(STUDY, wf.GradientDriver(max_evaluations=300, checkpoint=FILE, resume=True)))
-    assert second.driver.outcome.history[: len(first.driver.outcome.history)] == first.driver.outcome.history
-    assert second["aep"] > first["aep"]
+def test_a_local_method_goes_on_from_its_best_design_on_the_same_problem(monkeypatch):
+    monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN", 0.0)
+    monkeypatch.setattr(observer, "_REPORT_SECONDS", 0.0)
+
+    def interrupt(progress):
+        if progress.stage == "gradient":
+            raise KeyboardInterrupt
+
+    problem = solved(wf.layout_problem(STUDY, wf.GradientDriver(checkpoint=FILE, callback=interrupt)))
+    first = problem.driver.outcome
+    problem.driver.options.update({"resume": True, "callback": None})
+    problem.run_driver()
+    assert first.interrupted
+    assert problem.driver.outcome.history[: len(first.history)] == first.history
+    assert problem["aep"] > first.history[-1].objective
 
 
 def test_a_checkpoint_of_format_1_still_resumes():
@@ -70,7 +85,7 @@ def test_a_checkpoint_of_format_1_still_resumes():
         ({"study": STUDY.replace(wake=STUDY.wake.replace(expansion=0.05))}, "the wake's expansion was"),
         ({"study": STUDY.replace(layout=random_study(1, count=7).layout)}, "the starting design changed"),
         ({"method": "auto"}, "method was GRSDriver and is now AutoDriver$"),
-        ({"individuals": 6}, "individuals was 4 and is now 6"),
+        ({"individuals": 6}, "individuals was None and is now 6"),
         ({"seed": 2}, "the seed was 1 and is now 2"),
         ({"resume": False}, "already exists"),
     ],

@@ -33,7 +33,7 @@ def test_a_seed_fixes_the_layout_on_any_number_of_workers(wake):
 
 
 def test_incremental_rescoring_takes_the_same_path_as_the_whole_model():
-    assert searched()["x_turbines"] == pytest.approx(searched(evaluator="model")["x_turbines"], abs=1e-6)
+    assert searched(individuals=4)["x_turbines"] == pytest.approx(searched(evaluator="model")["x_turbines"], abs=1e-6)
 
 
 def test_incremental_and_full_scores_agree_after_100_000_moves():
@@ -59,6 +59,14 @@ def test_relegated_individuals_go_on_from_the_best():
     for before, after in pairwise(generations[1:]):
         order = np.argsort(-before, kind="stable")
         assert (after[order[::-1][:2]] >= before[order[:2]] - 1e-9).all()
+
+
+@pytest.mark.parametrize(("outside", "on_the_edge"), [("project", True), ("drop", False)])
+def test_moves_off_the_site_are_projected_or_dropped(outside, on_the_edge):
+    study = STUDY.replace(boundary=wf.Boundary.circle(0, 0, 900), layout=wf.Layout([0, 400], [0, 0]))
+    margins = searched(study, outside=outside)["boundary_margin"]
+    assert margins.min() > -1e-6
+    assert (margins.min() < 1e-6) == on_the_edge
 
 
 def test_it_stops_when_nothing_improves():
@@ -115,7 +123,7 @@ def test_the_models_own_constraints_hold():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"relegation": 3}, "at most half"),
+        ({"relegation": 6}, "at most half"),
         ({"distances": 6}, "distances: must be 1 to 5"),
         ({"distances": ([100, 200], [0.5, 0.6])}, "sum to 1.1"),
     ],

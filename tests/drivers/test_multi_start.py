@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import openmdao.api as om
 import pytest
@@ -64,3 +66,14 @@ def test_a_builder_of_another_problem_is_refused():
     problem.driver = wf.MultiStartDriver(starts=2, workers=2, problem_builder=lambda: wf.layout_problem(STUDY))
     with pytest.raises(wf.InputError, match="problem_builder's problem has"):
         solved(problem)
+
+
+def test_ctrl_c_in_the_parent_alone_collects_the_starts_under_way():
+    def press(progress):
+        if 0.002 < progress.fraction < 1:
+            signal.raise_signal(signal.SIGINT)
+
+    driver = wf.MultiStartDriver(wf.AutoDriver(), starts=2, workers=2, time_limit=500, callback=press)
+    problem = solved(wf.layout_problem(STUDY, driver))
+    assert driver.outcome.interrupted
+    assert min(results(problem)) > 1.02 * driver.outcome.history[0].objective

@@ -3,7 +3,7 @@ import pytest
 
 import wflo_mdao as wf
 from tests import oracle
-from tests.farms import add_margins, plain_problem, random_study, solved, violations
+from tests.farms import add_margins, coupled_problem, plain_problem, random_study, solved, violations
 
 STUDY = random_study(wake="niayifar", mixed=False, speeds=[8.0]).replace(
     boundary=wf.Boundary.circle(0, 0, 650), layout=7
@@ -111,3 +111,29 @@ def test_in_a_coupled_model():
 def test_bad_options(options, message):
     with pytest.raises(wf.InputError, match=message):
         solved(plain_problem(STUDY, wf.WECDriver(**options), fused=True))
+
+
+def test_workers_copies_of_a_coupled_model_are_widened_too():
+    layouts = []
+    for workers in (1, 2):
+        problem = coupled_problem()
+        inner = wf.GRSDriver(problem_builder=coupled_problem, seed=1, workers=workers)
+        problem.driver = wf.WECDriver(inner, factors=[3], max_evaluations=150)
+        layouts.append(solved(problem)["x_turbines"].tolist())
+    assert layouts[0] == layouts[1]
+
+
+def test_a_population_driver_that_is_stopped_keeps_its_best():
+    inner = om.DifferentialEvolutionDriver(max_gen=10_000, pop_size=10)
+    study = STUDY.replace(
+        spacing=0,
+        boundary=wf.Boundary.polygon([(0, 0), (900, 0), (900, 900), (0, 900)]),
+        layout=wf.Layout([0, 50, 100], [0, 0, 0]),
+    )
+    inner.add_recorder(om.SqliteRecorder("./inner.sql"))
+    problem = solved(
+        wf.layout_problem(study, wf.WECDriver(inner, factors=[1], final_turbulence=None, max_evaluations=60))
+    )
+    inner.cleanup()
+    tried = [case["aep"].item() for case in om.CaseReader("inner.sql").get_cases("driver")]
+    assert problem["aep"].item() == pytest.approx(max(tried), rel=2e-3)

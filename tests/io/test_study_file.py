@@ -47,6 +47,7 @@ def test_a_study_builds_on_another_and_overrides_win():
     study = load("base: iea37-16\nturbines: 9\nspacing: 400\ndirection_step: 5\n", wake="jensen")
     assert (study.n_turbines, study.min_spacing, len(study.wind.directions)) == (9, 400, 72)
     assert study.wake.preset == "jensen"
+    assert load("base: iea37-16\nturbines: 9\n", turbines=12).n_turbines == 12
     assert not load("base: iea37-16\n", turbines=16).layout_is_generated
     assert load("base: iea37-16\nturbines: 9\n", layout=wf.Layout([0], [0])).n_turbines == 1
 
@@ -66,6 +67,7 @@ def test_a_study_builds_on_another_and_overrides_win():
         (STUDY | {"spacing": None}, "spacing has no value"),
         ("base: iea37-16\nlayout: {x: [0, .nan], y: [0, 1]}", r"layout: x\[1\] is nan"),
         ("base: iea37-16\nturbines: 900", "900 turbines do not fit"),
+        ("base: iea37-16\nwake: {superposition: linear}", "wake: preset is missing"),
         ("base: site.yaml", "base: the study builds on itself"),
         ("name: a\nname: b", "line 2: not valid YAML: found duplicate key"),
         ("wind: !include site.yaml", "its includes form a cycle"),

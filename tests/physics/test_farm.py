@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import wflo_mdao as wf
 from tests import oracle
 from tests.farms import OWN_PRESETS, hilly_wind, random_study, turbine
+from wflo_mdao.physics import sweep_solver
 from wflo_mdao.physics.farm import Farm
 
 MODELS = {name: wf.WakeModel(name) for name in OWN_PRESETS} | {
@@ -107,6 +108,15 @@ def test_threads_and_pickling_change_no_bit(wake):
     difference = alone.turbine_aep(x + step, y).sum() - alone.turbine_aep(x - step, y).sum()
     assert 2 * gradient[:70] @ step == pytest.approx(difference, rel=1e-3)
     assert energy == pytest.approx(alone.turbine_aep(x, y), rel=1e-12)
+
+
+def test_taking_the_speeds_one_block_at_a_time_changes_nothing(monkeypatch):
+    study = random_study(1).replace(speed_up=hilly_wind(np.random.default_rng(0)))
+    x, y, together = study.layout.x, study.layout.y, Farm(study)
+    monkeypatch.setattr(sweep_solver, "_LARGEST_TAPE", 0)
+    apart = Farm(study)
+    assert apart.speeds(x, y) == pytest.approx(together.speeds(x, y), abs=2e-7)
+    assert apart.turbine_aep_reverse(x, y)[1] == pytest.approx(together.turbine_aep_reverse(x, y)[1], rel=1e-6)
 
 
 def test_a_position_that_is_not_a_number_is_refused():

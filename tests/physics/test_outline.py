@@ -41,3 +41,13 @@ def test_points_on_edges_and_corners_lead_inwards():
     margin, by_x, by_y = boundary_margins(outline, [0, 50, 30, 50], [0, 0, 0, -5])
     assert margin.tolist() == [0, 0, 0, -5]
     assert (by_x + by_y).tolist() == [1, 1, 1, 1]
+
+
+@pytest.mark.parametrize("touching", [(0, 0), (500, 0)])
+def test_a_hole_that_touches_the_outer_edge(touching):
+    for turn in np.linspace(0, 6, 7):
+        rotation = np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+        square = np.array([(0, 0), (500, 0), (1000, 0), (1000, 1000), (0, 1000)]) @ rotation
+        boundary = wf.Boundary([square], [np.array([touching, (600, 300), (300, 500)]) @ rotation])
+        x, y = (np.array([(-100, -100), (-20, -90), (500, -70)]) @ rotation).T
+        assert boundary_margins(build_outline(boundary), x, y)[0] == pytest.approx(-boundary.distance_outside(x, y))

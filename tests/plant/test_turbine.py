@@ -17,9 +17,9 @@ def test_ct_keeps_its_end_values_unless_an_idle_value_is_given():
     assert wf.Turbine.from_power_curve(**TABLE, idle_ct=0.05).ct([1, 4, 30]) == pytest.approx([0.05, 0.8, 0.05])
 
 
-def test_cp_is_interpolated_and_not_power():
+def test_cp_is_interpolated_and_power_is_level_beyond_the_table():
     turbine = wf.Turbine.from_cp_curve(**SIZE, speeds=[4, 12], cp=[0.3, 0.5], ct=0.8, efficiency=0.9, cut_out=20)
-    wind_power = 0.5 * 1.225 * np.pi * 50**2 * np.array([8.0, 15.0]) ** 3
+    wind_power = 0.5 * 1.225 * np.pi * 50**2 * np.array([8.0, 12.0]) ** 3
     assert turbine.power([8, 15]) == pytest.approx(0.9 * wind_power * [0.4, 0.5])
 
 
@@ -44,3 +44,8 @@ def test_rated_cubic():
 def test_bad_input_names_the_place(change, message):
     with pytest.raises(wf.InputError, match=message):
         wf.Turbine.from_power_curve(**TABLE | change)
+
+
+def test_power_in_kilowatts_is_pointed_out():
+    with pytest.warns(wf.InputWarning, match="is its power in W"):
+        wf.Turbine.from_power_curve(**TABLE | {"power": [100, 2000, 2000]})

@@ -71,6 +71,11 @@ def test_resampling_conserves_probability_at_every_speed(directions, step, seed)
     assert fine.turbulence_intensity == pytest.approx(fine.speeds / 100)
 
 
+def test_sectors_of_two_widths_leave_no_direction_without_wind():
+    directions = [*range(0, 180, 30), *range(180, 360, 10)]
+    assert len(wf.WindRose(directions, 8, np.full(24, 1 / 24)).resampled(1).directions) == 360
+
+
 def test_a_step_must_divide_the_circle():
     with pytest.raises(wf.InputError, match="must divide 360"):
         wf.WindRose(COMPASS, 8, [0.25] * 4).resampled(7)

@@ -18,7 +18,7 @@ from wflo_mdao.cli.methods import METHODS, build_driver
 @click.option("--time", "time_limit", type=float, metavar="SECONDS", help="Limit on the search; 60 for auto and grs.")
 @click.option("--evals", "max_evaluations", type=click.IntRange(1), metavar="N", help="Limit on evaluations.")
 @click.option("--starts", type=click.IntRange(1), metavar="N", help="Run from N starts, within the same limits.")
-@click.option("--individuals", type=click.IntRange(1), metavar="N", help="For grs; 4 by default.")
+@click.option("--individuals", type=click.IntRange(1), metavar="N", help="For grs: layouts side by side.")
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="With --evals and no --time, it fixes the result.")
 @click.option("--workers", type=click.IntRange(1), metavar="N", help="Cores to use; all by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask cluster.")
@@ -47,7 +47,7 @@ def optimize(
     builder = partial(layout_problem, study, objective=objective)
     driver = build_driver(method, builder, **given)
     problem = builder(driver)
-    folder = ResultFolder(out, study.name, overwrite, resume)
+    folder = click.get_current_context().with_resource(ResultFolder(out, study.name, overwrite, resume))
     driver.options.update({"checkpoint": folder.checkpoint, "resume": resume})
     with progress_display(UNITS[objective]) as driver.options["callback"]:
         problem.setup()

@@ -57,7 +57,7 @@ class FlowComponent(StudyComponent):
         """Run with local turbulence `off`, `hard` or `smooth`, or with None as the study says."""
         wake = self.study.wake if mode is None else self.study.wake.replace(turbulence=mode)
         if wake != self.farm.study.wake:
-            self.farm = Farm(self.study.replace(wake=wake), priced=self.farm.priced)
+            self.farm = Farm(self.study.replace(wake=wake), self.farm.threads, self.farm.priced)
 
     def _flow_at(self, inputs: Any) -> tuple[Farm, Floats, Floats]:
         wec_factor = float(inputs["wec_factor"].real.item())

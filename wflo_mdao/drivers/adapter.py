@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from openmdao.core.component import Component
 from openmdao.core.constants import _SetupStatus
 from openmdao.core.driver import RecordingDebugging
 from openmdao.utils.units import convert_units
@@ -101,15 +102,11 @@ class Adapter:
             products = self.problem.compute_jacvec_product(list(by_source), sources, "rev", by_source)
         return np.concatenate([np.ravel(products[each.source])[each.indices] for each in self.design_variables])
 
-    def run_inner(self, inner: Any, before_each_run: Callable[[], None]) -> None:
+    def run_inner(self, inner: Any, around_each_run: Callable[[Callable[[], None]], None]) -> None:
         """Run another driver on this problem, from where the model stands."""
         driver, run_model = self._driver, inner._run_solve_nonlinear
 
-        def watched() -> None:
-            before_each_run()
-            run_model()
-
-        self.problem._driver, inner._run_solve_nonlinear = inner, watched
+        self.problem._driver, inner._run_solve_nonlinear = inner, lambda: around_each_run(run_model)
         try:
             inner._set_problem(self.problem)
             inner._update_voi_meta(self.model, dict(driver._responses), driver._designvars)
@@ -124,11 +121,18 @@ class Adapter:
         """The component that computes an output."""
         return self.model._get_subsystem(source.rpartition(".")[0])
 
-    def approximates(self, objective: Variable) -> bool:
-        """Whether the objective's gradient is likely to take finite differences of a whole flow model."""
-        component = self.owner(objective.source)
-        methods = [meta.get("method") for (of, _), meta in component._subjacs_info.items() if of == objective.source]
-        return bool(self.model._owns_approx_jac or "fd" in methods)
+    def approximates(self) -> bool:
+        """Whether a gradient takes finite differences. Those of the energy by turbine are seldom asked for."""
+        partials = (item for part in self.model.system_iter(typ=Component) for item in part._subjacs_info.items())
+        differenced = (of for (of, _), meta in partials if meta.get("method") == "fd")
+        return bool(self.model._owns_approx_jac or any(not of.endswith(".turbine_aep") for of in differenced))
+
+    def independent_values(self) -> dict[str, Floats]:
+        """The model's inputs, by source. Changing these arrays changes the model."""
+        outputs = self.model._outputs
+        return {
+            name: outputs._abs_get_val(name) for name in self.model._var_abs2meta["output"] if self.is_independent(name)
+        }
 
     def is_independent(self, source: str) -> bool:
         return "openmdao:indep_var" in self.model._var_allprocs_abs2meta["output"][source]["tags"]

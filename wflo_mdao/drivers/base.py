@@ -1,5 +1,6 @@
 """What every layout driver does around its search."""
 
+import warnings
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from os import PathLike
@@ -16,8 +17,9 @@ from wflo_mdao.drivers.model_evaluator import ModelEvaluator
 from wflo_mdao.drivers.observer import Observer
 from wflo_mdao.drivers.resuming import Resumption
 from wflo_mdao.physics.threads import available_cores
-from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.errors import InputError, InputWarning
 from wflo_mdao.search.budget import Budget
+from wflo_mdao.search.checkpoint import fingerprint
 from wflo_mdao.search.evaluator import Evaluator, Point
 from wflo_mdao.search.run import Run, Step
 from wflo_mdao.search.start import make_feasible, warm_up_repair
@@ -32,6 +34,7 @@ class Outcome:
     message: str
     evaluator: str  # "kernels" or "model"
     seed: int
+    limits: dict[str, float | None]
     seconds: float
     evaluations: int
     interrupted: bool
@@ -50,6 +53,7 @@ class LayoutDriver(Driver):
         self.supports["integer_design_vars"] = self.supports["distributed_design_vars"] = False
         self.outcome: Outcome | None = None
         self._details: dict[str, Any] = {}
+        self._began_at: dict[str, str] = {}  # by the design that the last run left in the model
 
     def _declare_options(self) -> None:
         declare, number = self.options.declare, (int, float, np.number)
@@ -85,14 +89,17 @@ class LayoutDriver(Driver):
         self.result.reset()
         self.outcome, self._details = None, {}
         self._adapter = adapter = _checked(Adapter(self))
-        self._cores = self.options["workers"] or available_cores()
+        self._cores = self._chosen("workers") or available_cores()
         self._inspection = inspection = Inspection(adapter, self._cores)
         if inspection.study:
             inspection.study.check_capacity()
         model = ModelEvaluator(adapter, inspection, self.options["constraint_tolerance"])
         evaluator = self._choose_evaluator(inspection, model)
         self._model_evaluator = model
-        resumption = Resumption(self, adapter, inspection, self._default_seconds())
+        start = fingerprint(adapter.get_design())
+        start = self._began_at.get(start, start) if self.options["resume"] else start
+        resumption = Resumption(self, adapter, inspection, self._default_seconds(), start)
+        self._checkpoint = resumption.checkpoint
         if evaluator.placement:
             warm_up_repair(evaluator.placement)
         model.evaluate(model.start)
@@ -102,20 +109,25 @@ class LayoutDriver(Driver):
             run = Run(evaluator, Budget(seconds, evaluations), np.random.default_rng(seed), workers)
             replay = adapter.is_watched and (evaluator is not model or workers.elsewhere)
             run.observers.append(Observer(self.options["callback"], model, replay))
-            with interruptible(run.budget):
-                self._drive(run, resumption)
+            try:
+                with interruptible(run.budget):
+                    self._drive(run, resumption)
+            finally:  # whatever went wrong, the best design is not lost
+                inspection.space.set(run.best.design)
             seconds = run.budget.elapsed
-        faults = _faults(inspection, model.evaluate(run.best.design))
+        final = model.evaluate(run.best.design)
+        faults, self._began_at = _faults(inspection, final), {fingerprint(adapter.get_design()): start}
         if faults:
             message = f"no feasible design was found ({'; '.join(faults)})"
         else:
             ending = "interrupted" if run.budget.interrupted else "finished"
-            message = f"{ending} at {adapter.objectives[0].name} = {model.sign * run.best.objective:.8g}"
+            message = f"{ending} at {adapter.objectives[0].name} = {model.sign * final.objective:.8g}"
         self.outcome = Outcome(
             feasible=not faults,
             message=message,
             evaluator="model" if evaluator is model else "kernels",
             seed=int(seed),
+            limits={name: resumption.settings[name] for name in ("time_limit", "max_evaluations")},
             seconds=seconds,
             evaluations=run.budget.evaluations,
             interrupted=run.budget.interrupted,
@@ -128,13 +140,25 @@ class LayoutDriver(Driver):
     def _drive(self, run: Run, resumption: Resumption) -> None:
         if resumption.saved:
             run.restore(resumption.saved)
-        elif not make_feasible(run):
+        elif make_feasible(run):
+            run.mark()
+        else:
             return
         if resumption.checkpoint:
             run.observers.append(resumption.checkpoint)
-        self._search(run)
+        try:
+            self._search(run)
+        except KeyboardInterrupt:
+            run.budget.interrupted = True
         if resumption.checkpoint:
-            resumption.checkpoint.write(run)
+            try:
+                resumption.checkpoint.write(run)
+            except InputError as error:  # the search is done, and its result is worth more than this file
+                warnings.warn(str(error), InputWarning, stacklevel=2)
+
+    def _chosen(self, name: str) -> Any:
+        """An option's value. A driver that wraps another may take it from there."""
+        return self.options[name]
 
     def _default_seconds(self) -> float | None:
         """The time limit if no limit of either kind is given."""

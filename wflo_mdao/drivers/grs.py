@@ -11,7 +11,6 @@ import openmdao.api as om
 from wflo_mdao.drivers.base import positive
 from wflo_mdao.drivers.executors import process_workers, thread_workers
 from wflo_mdao.drivers.parallel import ParallelDriver
-from wflo_mdao.drivers.replica import Replica
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.budget import Allowance
 from wflo_mdao.search.distances import distance_table
@@ -19,6 +18,8 @@ from wflo_mdao.search.evaluator import Evaluator, same
 from wflo_mdao.search.grs import Individual, Settings, genetic_random_search, is_incremental, random_search
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.workers import Workers
+
+_WORK_PER_THREAD = 10_000  # turbines² x wind states
 
 
 class GRSDriver(ParallelDriver):
@@ -32,13 +33,12 @@ class GRSDriver(ParallelDriver):
     def _declare_options(self) -> None:
         super()._declare_options()
         declare, number = self.options.declare, (int, float, np.number)
-        declare(
-            "individuals", 4, types=int, lower=1, desc="Layouts searched side by side; at least one for each worker"
-        )
+        declare("individuals", None, types=int, lower=1, desc="10 if moves are scored incrementally, otherwise 4")
         declare("relegation", 1, types=int, lower=0, desc="How many of the worst are replaced in each generation")
         declare("generation_time", None, types=number, check_valid=positive, desc="Seconds of one generation")
         declare("generation_evaluations", None, types=int, lower=1, desc="For each individual in one generation")
         declare("distances", 4, desc="The paper's distribution, 1 to 5, or your own: (metres, probabilities)")
+        declare("outside", "project", values=("project", "drop"), desc="For moves off the site; the paper drops them")
         declare("patience", None, types=int, lower=1, desc="Stop after this many generations without improvement")
         declare("problem_builder", None, recordable=False, desc="A function that builds this problem in a worker")
 
@@ -51,12 +51,13 @@ class GRSDriver(ParallelDriver):
             raise InputError("GRSDriver needs turbine positions as design variables, with both margins as constraints")
         if evaluator.n_equalities:
             raise InputError("GRSDriver cannot meet an equality constraint by random moves")
-        if options["individuals"] > 1 and 2 * options["relegation"] > options["individuals"]:
+        self._individuals = options["individuals"] or (10 if is_incremental(evaluator) else 4)
+        if self._individuals > 1 and 2 * options["relegation"] > self._individuals:
             raise InputError(f"relegation is {options['relegation']}, but must be at most half of the individuals")
         if 2 * len(placement.site.movable) < len(evaluator.start):
             message = "GRSDriver moves turbines only, so the other design variables keep their values"
             warnings.warn(message, om.DriverWarning, stacklevel=2)
-        self._steps = distance_table(options["distances"], placement.farm.study)
+        self._steps = distance_table(options["distances"], placement.farm.study, options["outside"] == "project")
         first = Individual(np.inf, np.inf, placement.x, placement.y, np.zeros(1, dtype=np.uint64), 0)
         self._trial = (evaluator.start, self._steps, first, Allowance(np.inf, 1))
         random_search(partial(same, evaluator), *self._trial)
@@ -67,17 +68,25 @@ class GRSDriver(ParallelDriver):
         if not evaluator.objective_is_energy and not self._may_copy_model():
             yield Workers()
             return
-        local = thread_workers if is_incremental(evaluator) else process_workers
-        with self._pool(local, most=self.options["individuals"]) as workers:
+        local = thread_workers if self._stays_in_kernels(evaluator) else process_workers
+        with self._pool(local, most=self._individuals) as workers:
             if workers.elsewhere:
                 if not evaluator.objective_is_energy:
-                    replica = Replica(self.options["problem_builder"], self._adapter)
-                    self._source = partial(replica.evaluator, self.options["constraint_tolerance"])
+                    self._source = self._replica_of_model().evaluator
                 workers.map(random_search, [(self._source, *self._trial)] * workers.count)
             yield workers
 
+    def _stays_in_kernels(self, evaluator: Evaluator) -> bool:
+        """Whether the Python around each evaluation is so small a part that threads will not queue for the GIL."""
+        if not evaluator.objective_is_energy or evaluator.placement is None:
+            return False
+        study = evaluator.placement.farm.study
+        return is_incremental(evaluator) or study.n_turbines**2 * study.wind.n_states > _WORK_PER_THREAD * self._cores
+
     def _search(self, run: Run) -> None:
-        names = ("individuals", "relegation", "generation_time", "generation_evaluations", "patience")
+        names = ("relegation", "generation_time", "generation_evaluations", "patience")
         values = [self.options[name] for name in names]
-        generations = genetic_random_search(run, self._source, Settings._make([*values, self._steps]))
+        generations = genetic_random_search(
+            run, self._source, Settings._make([self._individuals, *values, self._steps])
+        )
         self._details["generations"] = (self._model_evaluator.sign * np.array(generations)).tolist()

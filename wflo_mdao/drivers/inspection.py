@@ -25,6 +25,8 @@ _SPACING = tuple(SPACING_FORMS.values())
 class Inspection:
     def __init__(self, adapter: Adapter, threads: int) -> None:
         self._adapter = adapter
+        for flow in adapter.model.system_iter(typ=FlowComponent):
+            flow.farm.threads = threads
         owners = {variable.name: adapter.owner(variable.source) for variable in adapter.constraints}
         self._margins: dict[str, Any] = {
             name: owner for name, owner in owners.items() if isinstance(owner, (BoundaryComp, *_SPACING))

@@ -21,9 +21,9 @@ class ModelEvaluator:
 
     def __init__(self, adapter: Adapter, inspection: Inspection, tolerance: float) -> None:
         space, diameters = inspection.space, inspection.diameters
-        self._adapter, self._inspection, self._space = adapter, inspection, space
+        self.adapter, self._inspection, self.space = adapter, inspection, space
         self.start, self.lower, self.upper, self.placement = space.start, space.lower, space.upper, space.placement
-        self.approximates_slopes = adapter.approximates(adapter.objectives[0])
+        self.approximates_slopes = adapter.approximates()
         self.sign = float(np.sign(adapter.objectives[0].scaler[0]))
         sizes = [len(variable) for variable in adapter.objectives + adapter.constraints]
         self._splits = np.cumsum(sizes)
@@ -42,45 +42,47 @@ class ModelEvaluator:
 
     def evaluate(self, design: Floats) -> Point:
         self._last = None
-        self._space.set(design)
+        self.space.set(design)
         try:
-            self._adapter.run_model()
-            values = np.concatenate(
-                [self._adapter.get(v) for v in self._adapter.objectives + self._adapter.constraints]
-            )
+            self.adapter.run_model()
+            self._last = self.read()._replace(design=design.copy())
         except om.AnalysisError:  # OpenMDAO's way for a model to turn a design down
-            values = np.full(self._splits[-1], np.nan)
-        constraints = self._factors * (values[self._entries] - self._limits)
-        self._last = judge(design, self.sign * values[0], constraints, self.n_equalities, self._tolerance)
+            self._last = Point(design.copy(), np.inf, np.full(len(self._entries), np.nan), np.inf)
         return self._last
+
+    def read(self) -> Point:
+        """The point that the model was last run at, by whoever ran it."""
+        values = np.concatenate([self.adapter.get(v) for v in self.adapter.objectives + self.adapter.constraints])
+        constraints = self._factors * (values[self._entries] - self._limits)
+        return judge(self.space.get(), self.sign * values[0], constraints, self.n_equalities, self._tolerance)
 
     def linearise(self, design: Floats) -> tuple[Point, Pullback]:
         point = self.evaluate(design)
         totals = None
         if not np.isfinite(point.objective):
             return point, lambda objective_weight, weights: np.zeros(len(design))
-        if self._adapter.has_reverse_mode:
-            self._adapter.linearise()
+        if self.adapter.has_reverse_mode:
+            self.adapter.linearise()
         else:
-            totals = self._adapter.totals()
+            totals = self.adapter.totals()
 
         def pullback(objective_weight: float, weights: Floats) -> Floats:
             seeds = np.bincount(self._entries, weights * self._factors, self._splits[-1]).astype(float)
             seeds[0] = objective_weight * self.sign
             if totals is not None:
-                return seeds @ totals * self._space.scale
-            return self._adapter.reverse_product(np.split(seeds, self._splits[:-1])) * self._space.scale
+                return seeds @ totals * self.space.scale
+            return self.adapter.reverse_product(np.split(seeds, self._splits[:-1])) * self.space.scale
 
         return point, pullback
 
     def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Any]:
         if self._last is None or not np.array_equal(design, self._last.design):
             self.evaluate(design)
-        totals = self._adapter.totals() * self._space.scale
+        totals = self.adapter.totals() * self.space.scale
         return self.sign * totals[0], csr_array(totals[self._entries[rows]] * self._factors[rows, None])
 
     def row_turbines(self) -> Ints:
-        responses = self._adapter.objectives + self._adapter.constraints
+        responses = self.adapter.objectives + self.adapter.constraints
         return np.vstack([self._inspection.turbines_of(variable) for variable in responses])[self._entries]
 
 

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 from wflo_mdao.drivers.base import LayoutDriver
 from wflo_mdao.drivers.executors import dask_workers
+from wflo_mdao.drivers.replica import Replica
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.workers import Workers
 
@@ -31,6 +32,9 @@ class ParallelDriver(LayoutDriver):
             if executor
             else local(min(self._cores, most or self._cores))
         )
+
+    def _replica_of_model(self) -> Replica:
+        return Replica(self.options["problem_builder"], self._adapter, self.options["constraint_tolerance"])
 
     def _may_copy_model(self) -> bool:
         """Whether workers can build the user's model for themselves. If not, it says what that costs."""

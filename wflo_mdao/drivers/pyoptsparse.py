@@ -82,7 +82,8 @@ class PyOptSparseDriver(LayoutDriver):
     def _search(self, run: Run) -> None:
         name = self.options["optimizer"]
         run.stage = name.lower()
-        if not run.may_evaluate(count=3) or not np.isfinite(run.best.objective):
+        affordable = run.may_evaluate(count=3) if name == "ALPSO" else run.may_linearise(count=2)
+        if not affordable or not np.isfinite(run.best.objective):
             return
         tolerance = _DEFAULT_TOLERANCE[name] if self.options["tol"] is None else float(self.options["tol"])
         settings = _DEFAULT_SETTINGS[name] | {TOLERANCE_SETTINGS[name]: tolerance}

@@ -27,45 +27,47 @@ _built = threading.local()
 class Replica:
     """Picklable. Each worker builds the problem once, and keeps it for as long as the same replica comes back."""
 
-    def __init__(self, build: Callable[[], Any], original: Adapter) -> None:
-        self._build, self._key = build, uuid.uuid4().hex
-        self._signature = _signature(original)
+    def __init__(self, build: Callable[[], Any], original: Adapter | None, tolerance: float) -> None:
+        """The copy takes the `original`'s inputs and turbulence modes, which may have changed since it was built."""
+        self._build, self._key, self._tolerance = build, uuid.uuid4().hex, tolerance
+        self._signature = _signature(original) if original else None
+        self._inputs = {name: value.copy() for name, value in original.independent_values().items()} if original else {}
+        flows = original.model.system_iter(typ=FlowComponent) if original else []
+        self._turbulence = {flow.pathname: flow.farm.study.wake["turbulence"] for flow in flows}
 
     @classmethod
-    def of_layout(cls, placement: Placement, original: Adapter) -> "Replica":
+    def of_layout(cls, placement: Placement) -> "Replica":
         """For a problem that the kernel evaluator can stand in for, which needs no function from the user."""
-        study = placement.farm.study.replace(layout=placement.farm.study.layout.moved_to(placement.x, placement.y))
-        objective = "value" if placement.farm.priced else "aep"
-        replica = cls(
-            partial(_layout_problem, study, placement.site.movable, placement.farm.rules.wec, objective), original
-        )
-        replica._signature = None
-        return replica
+        farm = placement.farm
+        study = farm.study.replace(layout=farm.study.layout.moved_to(placement.x, placement.y))
+        objective = "value" if farm.priced else "aep"
+        return cls(partial(_layout_problem, study, placement.site.movable, farm.rules.wec, objective), None, 0.0)
 
-    def adapter(self) -> Adapter:
+    def evaluator(self) -> ModelEvaluator:
         if getattr(_built, "key", None) != self._key:
-            problem = self._build()
-            if not isinstance(problem, om.Problem):
-                raise InputError(f"problem_builder must return an om.Problem, not {type(problem).__name__}")
-            problem.driver = Driver()
-            if not Adapter.is_set_up(problem):
-                problem.setup()
-            for flow in problem.model.system_iter(typ=FlowComponent):
-                flow.farm.threads = 1  # the worker's share of its machine
-            problem.run_model()
-            adapter = Adapter(problem.driver)
-            if self._signature not in (None, _signature(adapter)):
-                raise InputError(
-                    f"problem_builder's problem has {_signature(adapter)}, but this one has {self._signature}"
-                )
-            _built.key, _built.adapter, _built.evaluator = self._key, adapter, None
-        return _built.adapter
-
-    def evaluator(self, constraint_tolerance: float) -> ModelEvaluator:
-        adapter = self.adapter()
-        if _built.evaluator is None:
-            _built.evaluator = ModelEvaluator(adapter, Inspection(adapter, threads=1), constraint_tolerance)
+            adapter = self._adapter()
+            _built.evaluator = ModelEvaluator(adapter, Inspection(adapter, threads=1), self._tolerance)
+            _built.key = self._key
         return _built.evaluator
+
+    def _adapter(self) -> Adapter:
+        problem = self._build()
+        if not isinstance(problem, om.Problem):
+            raise InputError(f"problem_builder must return an om.Problem, not {type(problem).__name__}")
+        problem.driver = Driver()
+        if not Adapter.is_set_up(problem):
+            problem.setup()
+        problem.final_setup()
+        adapter = Adapter(problem.driver)
+        if self._signature not in (None, _signature(adapter)):
+            raise InputError(f"problem_builder's problem has {_signature(adapter)}, but this one has {self._signature}")
+        own = adapter.independent_values()
+        for name, value in self._inputs.items():
+            own[name][:] = value
+        for flow in problem.model.system_iter(typ=FlowComponent):
+            flow.set_turbulence(self._turbulence.get(flow.pathname))
+        problem.run_model()
+        return adapter
 
     def outgoing(self, space: DesignSpace, design: Floats) -> Floats:
         """A design of the original problem as values of the replica's design variables."""
@@ -82,9 +84,10 @@ class Replica:
         return placement.design(space.start, x, y)
 
 
-def _signature(adapter: Adapter) -> list[str] | None:
+def _signature(adapter: Adapter) -> list[str]:
     variables = adapter.design_variables + adapter.objectives + adapter.constraints
-    return [f"{variable.name}[{len(variable)}] in {variable.units}" for variable in variables]
+    inputs = [f"{name}[{value.size}]" for name, value in adapter.independent_values().items()]
+    return [f"{variable.name}[{len(variable)}] in {variable.units}" for variable in variables] + inputs
 
 
 def _layout_problem(study: Study, movable: Ints, wec_factor: float, objective: str) -> Any:

@@ -23,11 +23,14 @@ _FREE_TO_CHANGE = (
 class Resumption:
     """`settings` are the seed and the limits. A resumed run takes those that are not given from its checkpoint."""
 
-    def __init__(self, driver: Any, adapter: Adapter, inspection: Inspection, default_seconds: float | None) -> None:
+    def __init__(
+        self, driver: Any, adapter: Adapter, inspection: Inspection, default_seconds: float | None, start: str
+    ) -> None:
+        """`start` is the fingerprint of the design that the first run began at."""
         options, self.saved, self.checkpoint = driver.options, None, None
         path = Path(options["checkpoint"]) if options["checkpoint"] else None
-        self.settings = settings = {name: options[name] for name in _INHERITED}
-        identity = _identity(driver, adapter, inspection) if path else {}
+        self.settings = settings = {name: driver._chosen(name) for name in _INHERITED}
+        identity = _identity(driver, adapter, inspection, start) if path else {}
         if path is None and options["resume"]:
             raise InputError("resume needs the checkpoint to resume from")
         if path and os.path.lexists(path):
@@ -39,8 +42,7 @@ class Resumption:
                 raise InputError(
                     f"{path}: is of another run: the seed was {then['seed']} and is now {settings['seed']}"
                 )
-            has_limit = settings["time_limit"] or settings["max_evaluations"]
-            settings.update({"seed": then["seed"]} if has_limit else then)
+            settings.update({name: value for name, value in then.items() if settings[name] is None})
         elif options["resume"]:
             warnings.warn(f"there is no {path}, so the search starts from the beginning", InputWarning, stacklevel=2)
         if settings["seed"] is None:
@@ -49,12 +51,14 @@ class Resumption:
             settings["time_limit"] = default_seconds
         if path:
             self.checkpoint = Checkpoint(path, identity, settings)
+            if not self.saved:
+                self.checkpoint.remove_parts()
 
 
-def _identity(driver: Any, adapter: Adapter, inspection: Inspection) -> dict[str, Any]:
+def _identity(driver: Any, adapter: Adapter, inspection: Inspection, start: str) -> dict[str, Any]:
     groups = (adapter.design_variables, adapter.objectives, adapter.constraints)
     identity = _method(driver, "") | (study_identity(inspection.study) if inspection.study else {})
-    identity["the starting design"] = fingerprint(adapter.get_design())
+    identity["the starting design"] = start
     identity["the objective"] = adapter.objectives[0].name
     limits = [[each.name, each.indices, each.lower, each.upper, each.equals] for group in groups for each in group]
     return identity | {"the design variables or constraints": fingerprint(limits)}

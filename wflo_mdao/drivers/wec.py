@@ -57,12 +57,10 @@ class WECDriver(WrappingDriver):
             seconds, evaluations = run.budget.left()
             n_left = len(stages) - index
             allowance = Allowance(seconds / n_left - run.evaluation_seconds, evaluations / n_left - 1)
-            options = self._handed_down(int(run.rng.integers(2**31)), self._cores) | {
-                "callback": lambda _: run.report()
-            }
+            options = self._handed_down(run, index, int(run.rng.integers(2**31)), self._cores) | self._relayed(run)
             space.set(design := run.memory["design"])
             with lending_model(run), self._relaxed(flows, stage), self._tolerance(stage.tolerance):
-                spent = run_within(self._adapter, self.inner, allowance, options, run.budget)
+                spent = run_within(self._model_evaluator, self.inner, allowance, options, run.budget)
             run.budget.evaluations += spent
             design = space.get() if np.isfinite(space.get()).all() else design
             point = run.evaluate_repaired(design)
@@ -70,6 +68,7 @@ class WECDriver(WrappingDriver):
                 self._model_evaluator.evaluate(point.design)
             figures = {"objective": self._model_evaluator.sign * point.objective, "feasible": not point.violation}
             run.mark(steps=[*run.memory["steps"], stage._asdict() | figures | {"evaluations": spent}], design=design)
+            self._finish_part(run, index)
         self._details["steps"] = run.memory["steps"]
 
     def _flows(self) -> list[Any]:

@@ -1,21 +1,24 @@
 """What drivers that run another driver share."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from openmdao.core.driver import Driver
 
-from wflo_mdao.drivers.adapter import Adapter
 from wflo_mdao.drivers.base import LayoutDriver
+from wflo_mdao.drivers.model_evaluator import ModelEvaluator
+from wflo_mdao.drivers.parallel import ParallelDriver
 from wflo_mdao.drivers.slsqp import SLSQPDriver
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.budget import Allowance, Budget
-from wflo_mdao.search.evaluator import Evaluator
+from wflo_mdao.search.evaluator import Evaluator, Point
 from wflo_mdao.search.run import OutOfBudget, Run
 
-_STAY_BEHIND = ("callback", "executor", "scheduler")
+_ELSEWHERE = ("executor", "scheduler")  # whose workers may not see our files
+_STAY_BEHIND = ("callback", *_ELSEWHERE)
 
 
 class WrappingDriver(LayoutDriver):
@@ -48,10 +51,29 @@ class WrappingDriver(LayoutDriver):
                 raise InputError("give the checkpoint to the outer driver, not to the one that it runs many times")
             self.inner._warm_up(evaluator)
 
-    def _handed_down(self, seed: int, workers: int) -> dict[str, Any]:
-        """Options for one run of an inner driver of ours."""
-        options = {"seed": seed, "workers": workers, "disp": False}
-        return options | ({} if self.options["evaluator"] == "auto" else {"evaluator": self.options["evaluator"]})
+    def _chosen(self, name: str) -> Any:
+        own = self.options[name]
+        return self.inner._chosen(name) if own is None and self._inner_is_ours and name in ("seed", "workers") else own
+
+    def _handed_down(self, run: Run, part: int, seed: int, workers: int) -> dict[str, Any]:
+        """Options for one run of an inner driver of ours. A long one keeps a checkpoint beside ours."""
+        options: dict[str, Any] = {"seed": seed, "workers": workers, "disp": False}
+        if self.options["evaluator"] != "auto":
+            options["evaluator"] = self.options["evaluator"]
+        is_long = run.budget.timed or isinstance(self.inner, ParallelDriver | WrappingDriver)
+        if self._checkpoint and is_long and not any(self.options[name] for name in _ELSEWHERE if name in self.options):
+            options["checkpoint"] = self._checkpoint.part(part)
+        return options
+
+    def _relayed(self, run: Run) -> dict[str, Any]:
+        """A callback for an inner driver in this process, which keeps our observers and its own going."""
+        own = self.inner.options["callback"] if self._inner_is_ours else None
+        return {"callback": lambda progress: (own and own(progress), run.report())}
+
+    def _finish_part(self, run: Run, part: int) -> None:
+        if self._checkpoint and not run.budget.interrupted:
+            self._checkpoint.write(run)
+            self._checkpoint.remove_parts(part)
 
 
 @contextmanager
@@ -63,29 +85,43 @@ def lending_model(run: Run) -> Iterator[None]:
         run.model_is_lent = False
 
 
-def run_within(adapter: Adapter, driver: Any, allowance: Allowance, options: dict[str, Any], outer: Budget) -> int:
-    """Run any driver on the adapter's problem, and return its evaluations. `options` are for drivers of ours."""
-    if isinstance(driver, LayoutDriver):
-        seconds = min(allowance.seconds, driver.options["time_limit"] or math.inf)
-        evaluations = min(allowance.evaluations, driver.options["max_evaluations"] or math.inf)
-        limits = {
-            "time_limit": max(seconds, 1e-6) if seconds < math.inf else None,
-            "max_evaluations": max(int(evaluations), 1) if evaluations < math.inf else None,
-        }
-        with changed(driver.options, options | limits):
-            adapter.run_inner(driver, lambda: None)
-        assert driver.outcome is not None
-        outer.interrupted |= driver.outcome.interrupted
-        return driver.outcome.evaluations
-    budget = Budget(*allowance)
+def run_within(model: ModelEvaluator, driver: Any, allowance: Allowance, options: dict[str, Any], outer: Budget) -> int:
+    """Run any driver on the model's problem, and return its evaluations. `options` are for drivers of ours."""
+    if not isinstance(driver, LayoutDriver):
+        return _run_foreign(model, driver, Budget(*allowance), outer)
+    seconds = min(allowance.seconds, driver.options["time_limit"] or math.inf)
+    evaluations = min(allowance.evaluations, driver.options["max_evaluations"] or math.inf)
+    limits: dict[str, Any] = {
+        "time_limit": max(seconds, 1e-6) if seconds < math.inf else None,
+        "max_evaluations": max(int(evaluations), 1) if evaluations < math.inf else None,
+    }
+    if "checkpoint" in options and os.path.exists(options["checkpoint"]):
+        limits = dict.fromkeys(limits) | {"resume": True}  # it goes on within the limits that it was given
+    with changed(driver.options, options | limits):
+        model.adapter.run_inner(driver, lambda run_model: run_model())
+    assert driver.outcome is not None
+    outer.interrupted |= driver.outcome.interrupted
+    return driver.outcome.evaluations
 
-    def count() -> None:
+
+def _run_foreign(model: ModelEvaluator, driver: Any, budget: Budget, outer: Budget) -> int:
+    """If it has to be stopped, the model is left at its best design, or at its last if none beat its first."""
+    seen: dict[str, Point] = {}
+
+    def watch(run_model: Callable[[], None]) -> None:
         if outer.interrupted or not budget.allows():
             raise OutOfBudget
         budget.evaluations += 1
+        run_model()
+        point = seen["last"] = model.read()
+        if not point.violation and point.beats(seen.get("best", seen.setdefault("first", point))):
+            seen["best"] = point
 
-    with suppress(OutOfBudget):
-        adapter.run_inner(driver, count)
+    try:
+        model.adapter.run_inner(driver, watch)
+    except OutOfBudget:
+        if seen:
+            model.space.set(seen.get("best", seen["last"]).design)
     return budget.evaluations
 
 

@@ -64,13 +64,16 @@ def _override(key: str, value: Any) -> Any:
 def _merged(base: Inputs, overrides: Inputs) -> Inputs:
     """A new layout displaces the old count, and a new count displaces an old layout of another size."""
     inputs = base | overrides
+    if "air_density" in base and overrides.keys() & {"turbine", "wind"}:
+        message = f"the windIO site's density of {base['air_density']()} holds for that system's own turbines alone"
+        warnings.warn(message, InputWarning, stacklevel=3)
     if "layout" in overrides and "turbines" not in overrides:
         inputs.pop("turbines", None)
     if "turbines" in overrides and "layout" in base and "layout" not in overrides:
 
         def layout_if_it_fits() -> Any:
             layout = base["layout"]()
-            return layout if len(layout) == overrides["turbines"]() else None
+            return layout if layout is not None and len(layout) == overrides["turbines"]() else None
 
         inputs["layout"] = layout_if_it_fits
     return inputs
@@ -103,6 +106,7 @@ def _source_inputs(source: str, folder: Path, data: Path | None, chain: tuple[Pa
 
 
 def _assemble(arguments: dict[str, Any]) -> Study:
+    arguments.pop("air_density", None)
     count, layout = arguments.pop("turbines", None), arguments.get("layout")
     if count is not None and layout is not None and count != len(layout):
         raise InputError(f"turbines is {count}, but the layout has {len(layout)}")

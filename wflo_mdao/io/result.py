@@ -6,7 +6,7 @@ import os
 import platform
 import re
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -37,7 +37,7 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
         "interrupted": outcome.interrupted,
         **outcome.details,
         "settings": {
-            "driver": options,
+            "driver": options | outcome.limits,
             "evaluator": outcome.evaluator,
             "min_spacing_m": study.min_spacing,
             "wake": {"preset": study.wake.preset} | study.wake.settings,
@@ -56,9 +56,12 @@ class ResultFolder:
         if resume and path is None:
             raise InputError("--resume needs --out, the folder of the run to go on with")
         self._stem = re.sub(r"[^\w-]+", "-", study_name).strip("-")[:60] or "study"
+        self._made: list[Path] = []
         self.path = path or self._new_folder()
         self.checkpoint = self.path / _CHECKPOINT
         unfinished = os.path.lexists(self.checkpoint)
+        if resume and not unfinished and os.path.lexists(self.path / "result.json"):
+            raise InputError(f"the run in {self.path} has finished, so there is nothing to resume")
         if unfinished and not (resume or overwrite):
             raise InputError(
                 f"{self.path} holds an unfinished run; pass --resume or --overwrite, or choose another --out"
@@ -88,6 +91,24 @@ class ResultFolder:
         if not figures["interrupted"]:
             self.checkpoint.unlink(missing_ok=True)
 
+    def __enter__(self) -> "ResultFolder":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        """Give back folders that were made for a run that left nothing."""
+        for folder in self._made:
+            with suppress(OSError):
+                folder.rmdir()
+
     def _new_folder(self) -> Path:
-        names = (Path("results", self._stem if run == 1 else f"{self._stem}-{run}") for run in itertools.count(1))
-        return next(name for name in names if not os.path.lexists(name))
+        """It is made at once, so that runs started together do not take the same one."""
+        for run in itertools.count(1):
+            folder = Path("results", self._stem if run == 1 else f"{self._stem}-{run}")
+            if not os.path.lexists(folder):
+                claim([folder / _CHECKPOINT], overwrite=True)
+                made = [folder] if folder.parent.exists() else [folder, folder.parent]
+                with suppress(FileExistsError):
+                    folder.mkdir(parents=True)
+                    self._made = made
+                    break
+        return folder

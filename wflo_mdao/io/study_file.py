@@ -27,6 +27,8 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
         if isinstance(version, int) and not 1 <= version <= FORMAT_VERSION:
             raise InputError(f"format_version is {version}, but this wflo reads up to {FORMAT_VERSION}")
         keys = StudyKeys.parse(content)
+        if keys.base and keys.wake and "preset" not in keys.wake:
+            raise InputError("wake: preset is missing; these settings replace the whole of the base's wake model")
     readers: dict[str, Callable[[Any], Any]] = {
         "turbine": lambda types: [_turbine(each, folder, index, len(types)) for index, each in enumerate(types)],
         "wind": lambda wind: _wind(wind, folder),

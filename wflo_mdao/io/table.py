@@ -22,6 +22,7 @@ ANGLE = {"deg": 1.0, "degrees": 1.0}
 FRACTION = {"dimensionless": 1.0, "percent": 0.01}
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,8 @@ def _plain(text: str) -> str:
 
 
 class Table:
-    def __init__(self, header: list[str], rows: list[tuple[int, list[str]]], decimal_comma: bool) -> None:
-        self._header, self._rows, self._decimal_comma = header, rows, decimal_comma
+    def __init__(self, header: list[str], rows: list[tuple[int, list[str]]], delimiter: str) -> None:
+        self._header, self._rows, self._delimiter = header, rows, delimiter
         self._used: set[int] = set()
 
     def has(self, column: Column) -> bool:
@@ -60,15 +61,27 @@ class Table:
 
     def numbers(self, column: Column, minimum: float = -np.inf) -> Floats:
         title = self._header[self._index(column)]
-        values = []
-        for (line, _), cell in zip(self._rows, self.texts(column), strict=True):
-            text = (cell.replace(",", ".") if self._decimal_comma else cell).replace("\N{MINUS SIGN}", "-")
+        values, cells = [], self.texts(column)
+        decimal_comma = self._has_decimal_commas(cells)
+        for (line, _), cell in zip(self._rows, cells, strict=True):
+            if "," in cell and not decimal_comma:
+                raise InputError(
+                    f"line {line}, column {title!r}: {cell!r} may hold a thousands separator; leave those out"
+                )
+            text = cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")
             if not _NUMBER.fullmatch(text) or not np.isfinite(float(text)):
                 raise InputError(f"line {line}, column {title!r}: {cell!r} is not a finite number")
             if float(text) < minimum:
                 raise InputError(f"line {line}, column {title!r}: {cell} must be at least {minimum:g}")
             values.append(float(text))
         return np.array(values) * (column.factor_in(title) or 1.0)
+
+    def _has_decimal_commas(self, cells: list[str]) -> bool:
+        """Semicolons go with decimal commas. Between tabs, only some cell that cannot be a thousand shows it."""
+        if self._delimiter == "," or any("." in cell for cell in cells):
+            return False
+        with_commas = [cell for _, row in self._rows for cell in row if re.fullmatch(r"[+-]?\d*,\d+", cell)]
+        return self._delimiter == ";" or not all(_THOUSANDS.fullmatch(cell) for cell in with_commas)
 
     def unused(self) -> list[str]:
         filled = {index for _, cells in self._rows for index, cell in enumerate(cells) if cell}
@@ -111,7 +124,7 @@ def _parse(text: str) -> Table:
         if any(cells[len(header) :]):
             raise InputError(f"line {line} has {len(cells)} cells, but the header has {len(header)}")
         cells[:] = (cells + [""] * len(header))[: len(header)]
-    return Table(header, rows, decimal_comma=delimiter != ",")
+    return Table(header, rows, delimiter)
 
 
 def _is_header(line: str) -> bool:

@@ -10,7 +10,7 @@ from wflo_mdao.plant.boundary import Boundary, Circle
 from wflo_mdao.plant.values import Floats
 
 _LEAF = 8  # edges in the smallest box
-_ON_CIRCLE = 1e-6  # m
+_ROUNDING = 1e-6  # m
 
 
 class Outline(NamedTuple):
@@ -32,13 +32,27 @@ def build_outline(boundary: Boundary) -> Outline:
         else:  # points nearest to a convex corner lie outside, and those nearest to a reflex corner inside
             edges.append(np.column_stack([ring, unit, length, -np.sign(turn), -np.sign(np.roll(turn, -1))]))
     table = np.ascontiguousarray(np.vstack(edges))
+    _settle_shared_corners(table)
     return Outline(np.array(circles, dtype=float).reshape(-1, 4), table, _box_tree(table))
+
+
+def _settle_shared_corners(edges: Floats) -> None:
+    """Where rings touch, points nearest to the corner lie in the widest wedge between all the edges that meet there."""
+    corners, counts = np.unique(edges[:, :2], axis=0, return_counts=True)
+    ends = edges[:, :2] + edges[:, 2:4] * edges[:, 4:5]
+    for corner in corners[counts > 1]:
+        leaving, arriving = (edges[:, :2] == corner).all(axis=1), np.hypot(*(ends - corner).T) < _ROUNDING
+        spokes = np.vstack([edges[leaving, 2:4], -edges[arriving, 2:4]])
+        angles = np.arctan2(spokes[:, 1], spokes[:, 0])
+        order = np.argsort(angles)
+        widest = order[np.argmax(np.diff(angles[order], append=angles[order[0]] + 2 * np.pi))]
+        edges[leaving, 5] = edges[arriving, 6] = 1 if widest < leaving.sum() else -1  # the site is on an edge's left
 
 
 def _follows(ring: Floats, lengths: Floats, circle: Circle) -> bool:
     """Whether a ring is a whole, uncut circle."""
     radii = np.hypot(ring[:, 0] - circle.x, ring[:, 1] - circle.y)
-    return bool(np.abs(radii - circle.radius).max() < _ON_CIRCLE and lengths.max() ** 2 / (8 * circle.radius) < 1e-3)
+    return bool(np.abs(radii - circle.radius).max() < _ROUNDING and lengths.max() ** 2 / (8 * circle.radius) < 1e-3)
 
 
 def _box_tree(edges: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wflo_mdao.physics import sweep
-from wflo_mdao.physics.arrays import FlowRules, turbine_arrays, wind_arrays
+from wflo_mdao.physics.arrays import FlowRules, WindArrays, turbine_arrays, wind_arrays
 from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.lanes import WIDTH
 from wflo_mdao.physics.scratch import Scratch
@@ -17,6 +17,8 @@ from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
 
 NO_SPEEDS = np.zeros((0, 0, 0))
+
+_LARGEST_TAPE = 1_000_000  # turbines² x blocks x rotor points: about 20 MB
 
 
 class Case(NamedTuple):
@@ -32,9 +34,11 @@ class Case(NamedTuple):
 class SweepSolver:
     def __init__(self, study: Study, priced: bool) -> None:
         self.turbines, self.wind = turbine_arrays(study), wind_arrays(study, priced)
+        self._rows_per_direction = _rows_per_direction(study, self.wind)
+        self._rows = _split(self.wind, self._rows_per_direction)
         self._deficit, self._turbulence = deficit_part(study.wake), turbulence_part(study.wake)
         self._scratch = Scratch()
-        n, n_directions, n_blocks = study.n_turbines, len(self.wind.sin), self.wind.speed.shape[1] // WIDTH
+        n, n_directions, n_blocks = study.n_turbines, len(self._rows.sin), self._rows.speed.shape[1] // WIDTH
         self._shape = (n, n_blocks, study.wake["rotor_points"])
         self._taped = (
             self._turbulence is not None,
@@ -49,6 +53,7 @@ class SweepSolver:
 
     def solve(self, case: Case, speeds: Floats = NO_SPEEDS) -> Floats:
         """Each turbine's energy, unless `speeds` are to be filled instead."""
+        case, speeds = self._by_rows(case, speeds)
 
         def chunk(first: int, last: int) -> Floats:
             energy = np.zeros(len(case.x))
@@ -61,6 +66,7 @@ class SweepSolver:
         self, case: Case, d_speeds: Floats, *, tangent: Floats | None = None, weights: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """Energy, and the forward product with `tangent` or the reverse product with `weights`."""
+        case, d_speeds = self._by_rows(case, d_speeds)
         n, reverse, scratch = len(case.x), tangent is None, self._scratch
 
         def chunk(first: int, last: int) -> tuple[Floats, Floats]:
@@ -79,7 +85,24 @@ class SweepSolver:
         energies, products = zip(*map_chunks(chunk, self._edges, case.threads), strict=True)
         return np.sum(energies, axis=0), np.sum(products, axis=0)
 
+    def _by_rows(self, case: Case, speeds: Floats) -> tuple[Case, Floats]:
+        if self._rows_per_direction == 1:
+            return case, speeds
+        by_row = speeds.reshape(len(speeds), *self._rows.speed.shape)
+        return case._replace(speed_up=np.repeat(case.speed_up, self._rows_per_direction, axis=2)), by_row
+
     def _parts(self, case: Case) -> tuple[Any, ...]:
         if not hasattr(self._scratch, "work"):
             self._scratch.work = new_work(*self._shape)
-        return self._deficit, self._turbulence, self.turbines, self.wind, case.rules, self._scratch.work
+        return self._deficit, self._turbulence, self.turbines, self._rows, case.rules, self._scratch.work
+
+
+def _rows_per_direction(study: Study, wind: WindArrays) -> int:
+    """A large farm takes each block of speeds as a direction of its own, so that its tape stays small."""
+    n_blocks = wind.speed.shape[1] // WIDTH
+    return n_blocks if study.n_turbines**2 * n_blocks * study.wake["rotor_points"] > _LARGEST_TAPE else 1
+
+
+def _split(wind: WindArrays, rows: int) -> WindArrays:
+    by_state = (table.reshape(len(table) * rows, -1) for table in (wind.speed, wind.ti, wind.gwh_per_watt))
+    return WindArrays._make([np.repeat(wind.sin, rows), np.repeat(wind.cos, rows), *by_state, wind.one_speed])

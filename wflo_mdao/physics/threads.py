@@ -37,8 +37,11 @@ def map_chunks(work: Callable[[int, int], _Result], edges: Sequence[int], thread
             results[chunk] = work(edges[chunk], edges[chunk + 1])
 
     helpers = [_pool(os.getpid()).submit(drain) for _ in range(min(threads, len(edges) - 1) - 1)]
-    drain()
-    for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+    try:
+        drain()
+    finally:  # helpers write into the caller's arrays, so none may outlive this call
+        list(waiting)
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
     return [results[chunk] for chunk in range(len(edges) - 1)]

@@ -38,8 +38,10 @@ class Curve(Frozen):
         return cls(speeds, np.column_stack([intercepts, slopes]))
 
     def times_cube(self, factor: float) -> "Curve":
-        """This curve, which must be linear, times `factor` and the cube of the speed."""
-        return Curve(self.knots, factor * np.roll(self.coefficients, 3, axis=1))
+        """This curve, which must be linear, times `factor` and the cube of the speed, and level past its last knot."""
+        pieces = factor * np.roll(self.coefficients, 3, axis=1)
+        pieces[-1] = np.eye(1, N_COEFFICIENTS) * pieces[-1, 3] * self.knots[-1] ** 3
+        return Curve(self.knots, pieces)
 
     def within(self, lowest: float, highest: float, outside: float = 0.0) -> "Curve":
         """This curve from `lowest` to `highest`, both included, and `outside` elsewhere."""

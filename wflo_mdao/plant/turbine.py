@@ -1,5 +1,6 @@
 """A turbine type."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from wflo_mdao.plant.curve import Curve
-from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.errors import InputError, InputWarning
 from wflo_mdao.plant.values import (
     Floats,
     Frozen,
@@ -26,7 +27,8 @@ class Turbine(Frozen):
     """A turbine type. Build it with `from_power_curve`, `from_cp_curve` or `from_rated_power`.
 
     Lengths are in m, speeds in m/s and power in W. Tables are interpolated linearly. Power is zero
-    outside `cut_in` to `cut_out`. Ct keeps the end values of its table there, or is `idle_ct` if given.
+    below its table or `cut_in`, keeps its last value up to `cut_out`, and is zero above that. Ct keeps the
+    end values of its table, or is `idle_ct`, if given, where there is no power.
     """
 
     diameter: float
@@ -42,6 +44,11 @@ class Turbine(Frozen):
         )
         if not (isinstance(self.power, Curve) and isinstance(self.ct, Curve)):
             raise InputError("build a Turbine with from_power_curve, from_cp_curve or from_rated_power")
+        speeds = np.arange(5.0, 16.0)
+        best_cp = np.max(self.power(speeds) / (0.5 * 1.225 * np.pi * self.diameter**2 / 4 * speeds**3))
+        if not 0.01 < best_cp < 10:
+            message = f"turbine {self.name!r} has a power coefficient of {best_cp:.2g} at best; is its power in W?"
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     @classmethod
     def from_power_curve(
@@ -133,9 +140,9 @@ def _table(speeds_name: str, speeds: ArrayLike, name: str, values: ArrayLike) ->
 def _running_range(curve: Curve, cut_in: float | None, cut_out: float | None) -> tuple[float, float]:
     lowest = curve.knots[0] if cut_in is None else finite_number("cut_in", cut_in, minimum=0)
     highest = curve.knots[-1] if cut_out is None else finite_number("cut_out", cut_out)
-    if lowest >= highest:
+    if max(lowest, curve.knots[0]) >= highest:
         raise InputError(f"cut_in ({lowest:g}) must be below cut_out ({highest:g})")
-    return lowest, highest
+    return max(lowest, curve.knots[0]), highest
 
 
 def _thrust(speeds: ArrayLike | None, ct: ArrayLike, running: tuple[float, float], idle_ct: float | None) -> Curve:

@@ -125,14 +125,14 @@ def _checked(name: str, value: Any) -> Any:
     if name in _CHOICES:
         if isinstance(value, bool) or value not in _CHOICES[name]:
             raise InputError(f"{name} is {value!r}, but must be one of {', '.join(map(str, _CHOICES[name]))}")
-        return value
+        return _CHOICES[name][_CHOICES[name].index(value)]
     if name == "constant_ct" and value is None:
         return None
     if name.startswith("expansion"):
         return finite_number(name, value, minimum=0)
     if name.endswith("exponent"):
         if abs(finite_number(name, value)) > 2:
-            raise InputError(f"{name} is {value:g}, but must lie between -2 and 2")
+            raise InputError(f"{name} is {value}, but must lie between -2 and 2")
         return float(value)
     number = positive_number(name, value)
     if number >= _UPPER_LIMITS.get(name, float("inf")):

@@ -240,9 +240,9 @@ def _arc_shares(directions: Floats, n_bins: int) -> Floats:
     step = 360 / n_bins
     unique, row = np.unique(directions, return_inverse=True)
     gaps = np.diff(np.r_[unique, unique[0] + 360])
-    # A gap far wider than the usual one holds no wind, and a lone direction has no width of its own.
-    usual = np.sort(gaps)[(len(gaps) - 1) // 2] if len(unique) > 1 else step
-    gaps = np.where(gaps > 1.75 * usual, usual, gaps)
+    # A gap far wider than both of its neighbours holds no wind, and a lone direction has no width of its own.
+    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1)) if len(unique) > 1 else step
+    gaps = np.where(gaps > 1.75 * beside, beside, gaps)
     low, high = (unique - np.roll(gaps, 1) / 2)[:, None], (unique + gaps / 2)[:, None]
     shares = np.zeros((len(unique), n_bins))
     for turn in (-360, 0, 360):

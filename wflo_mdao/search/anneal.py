@@ -78,18 +78,18 @@ def anneal(
 
     A `detour` gives each chain's last layout instead, and is not resumed.
     """
+    n_rounds = run.workers.rounds(run.budget, until, moves_in_a_second(model), 30 * run.evaluation_seconds)
     state = None if detour else run.memory.get("round")
     if state is None:
         layouts, temperatures = zip(*chains(), strict=True)
-        n_rounds = run.workers.rounds(run.budget, until, moves_in_a_second(model), 30 * run.evaluation_seconds)
-        state = (0, n_rounds, temperatures, layouts, layouts, -np.inf)
-    first, n_rounds, temperatures, *both, offered = state
+        state = (0.0, n_rounds, temperatures, layouts, layouts, -np.inf)
+    progress, rounds_left, temperatures, *both, offered = state
     current, best = ([Scored(*layout) for layout in layouts] for layouts in both)
-    for index in range(first, n_rounds):
-        if not run.budget.allows(until):
+    for left in range(n_rounds if run.budget.timed else rounds_left, 0, -1):  # a resumed run may have a new time limit
+        if progress >= 1 or not run.budget.allows(until):
             break
-        allowance = run.workers.share(run.budget, until, n_rounds - index, len(current))
-        span = (index / n_rounds, (index + 1) / n_rounds)
+        allowance = run.workers.share(run.budget, until, left, len(current))
+        span = (progress, progress := 1 - (1 - progress) * (left - 1) / left)
         tasks = [
             (model, site, chain, span, new_stream(run.rng), allowance) for chain in map(Chain, current, temperatures)
         ]
@@ -99,8 +99,8 @@ def anneal(
         best = [new if new.energy > old.energy else old for old, (_, new, _) in zip(best, results, strict=True)]
         leader = max(best, key=lambda layout: layout.energy)
         if not detour:
-            if leader.energy > offered and run.budget.limit.evaluations > run.budget.evaluations:
+            if leader.energy > offered:
                 offered = leader.energy
-                run.evaluate_layout(leader.x, leader.y)
-            run.mark(round=(index + 1, n_rounds, temperatures, current, best, offered))
+                run.offer_layout(leader.x, leader.y)
+            run.mark(round=(progress, left - 1, temperatures, current, best, offered))
     return current if detour else best

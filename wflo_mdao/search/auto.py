@@ -21,7 +21,8 @@ _REHEAT_SHARE = 0.7  # of hops; the rest are kicks
 
 def auto(run: Run) -> None:
     placement, is_energy, race = run.evaluator.placement, run.evaluator.objective_is_energy, None
-    if not is_energy and not run.memory:
+    if not is_energy and not run.memory.get("began"):
+        run.mark(began=False)
         _polish(run, run.best.design, 0.3)
     run.mark(began=True)
     if placement and run.may_evaluate():

@@ -1,5 +1,6 @@
 """A search's state on disk: JSON with a format version and a checksum, replaced atomically."""
 
+import glob
 import hashlib
 import json
 import time
@@ -29,6 +30,17 @@ class Checkpoint:
     def __call__(self, run: Run) -> None:
         if time.monotonic() >= self._due:
             self.write(run)
+
+    def part(self, number: int) -> Path:
+        """Where a run within this one keeps its own checkpoint."""
+        return self._path.with_name(f"{self._path.name}.part{number}")
+
+    def remove_parts(self, number: int | None = None) -> None:
+        """Of one inner run, with those of its own inner runs, or of all."""
+        stem = glob.escape(self._path.name) + ".part"
+        for pattern in ["[0-9]*"] if number is None else [f"{number}", f"{number}.part*"]:
+            for path in self._path.parent.glob(stem + pattern):
+                path.unlink(missing_ok=True)
 
     def write(self, run: Run) -> None:
         started = time.monotonic()

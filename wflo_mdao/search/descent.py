@@ -97,7 +97,7 @@ class _Lagrangian:
         return forces
 
     def _value(self, design: Floats) -> tuple[float, Floats]:
-        if not self._run.may_evaluate(self._until, 2):
+        if not self._run.may_linearise(self._until):
             raise OutOfBudget
         point, pullback = self._run.linearise(design)
         if not np.isfinite(point.objective):

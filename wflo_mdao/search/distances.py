@@ -12,7 +12,7 @@ from wflo_mdao.plant.values import finite_vector, same_length
 from wflo_mdao.search.grs_kernel import Distances
 
 
-def distance_table(choice: Any, study: Study) -> Distances:
+def distance_table(choice: Any, study: Study, project: bool = True) -> Distances:
     """`choice` is the paper's number, 1 to 5, or a pair of lists: distances in m, and their probabilities."""
     near, far = 2 * study.largest_diameter, _far(study)
     papers = {
@@ -25,7 +25,7 @@ def distance_table(choice: Any, study: Study) -> Distances:
     }
     with located("distances"):
         metres, mass = papers[choice] if isinstance(choice, int) and choice in papers else _own(choice)
-    return Distances(metres, np.cumsum(mass) / mass.sum())
+    return Distances(metres, np.cumsum(mass) / mass.sum(), project)
 
 
 def _own(choice: Any) -> tuple[Any, Any]:

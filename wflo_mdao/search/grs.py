@@ -129,6 +129,8 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
             run.mark(population=population)
         elif any(each.moves for each in population) and not run.budget.interrupted:
             _select(run, population, settings.relegation)
+        elif waiting and run.may_evaluate():
+            run.mark(began=run.budget.elapsed)  # reporting took all of this generation's time
         else:
             break
     return run.memory["generations"]

@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from wflo_mdao.physics.jit import kernel
-from wflo_mdao.physics.outline import signed_distance
+from wflo_mdao.physics.outline import project, signed_distance
 from wflo_mdao.physics.pairs import PairModel, PairState, worth
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.search.site import Site, Stream, has_room, random_turbine, uniform
+from wflo_mdao.search.site import SLACK, Site, Stream, has_room, random_turbine, uniform
 
 LEAST_GAIN = 1e-12  # of the objective; anything smaller is rounding, which must not steer the search
 
@@ -17,6 +17,7 @@ _MOST_DRAWS = 2000
 class Distances(NamedTuple):
     metres: Floats
     cumulative: Floats
+    project: bool  # a move that leaves the site stops at its nearest edge; otherwise it is dropped
 
 
 @kernel
@@ -30,11 +31,11 @@ def feasible_move(
         while step < len(steps.metres) - 1 and steps.cumulative[step] < draw:
             step += 1
         x, y = xs[i] + steps.metres[step] * math.cos(angle), ys[i] + steps.metres[step] * math.sin(angle)
-        if (
-            steps.metres[step] > 0
-            and has_room(site, xs, ys, count, i, x, y)
-            and signed_distance(site.outline, x, y)[0] >= 0
-        ):
+        if steps.project:
+            x, y = project(site.outline, x, y)
+        elif signed_distance(site.outline, x, y)[0] < 0:
+            continue
+        if abs(x - xs[i]) + abs(y - ys[i]) > SLACK and has_room(site, xs, ys, count, i, x, y):
             return i, x, y
     return -1, 0.0, 0.0
 

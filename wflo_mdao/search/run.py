@@ -66,6 +66,11 @@ class Run:
         design = self.evaluator.placement.design(self.best.design, x, y)
         return self.evaluate(np.clip(design, self.evaluator.lower, self.evaluator.upper))
 
+    def offer_layout(self, x: Floats, y: Floats) -> None:
+        """Evaluate a layout that a quick model likes, also after Ctrl-C, unless no evaluation is left."""
+        if self.budget.evaluations < self.budget.limit.evaluations:
+            self.evaluate_layout(x, y)
+
     def evaluate_repaired(self, design: Floats) -> Point:
         """The design with its turbines moved onto the site and apart, if that is easily done."""
         placement, evaluator = self.evaluator.placement, self.evaluator
@@ -101,7 +106,8 @@ class Run:
     def restore(self, saved: dict[str, Any]) -> None:
         """Go back to the last mark. What was found since is kept, unless the run is to repeat an unbroken one."""
         marked = saved["marked"]
-        position = marked if marked["memory"] and not self.budget.timed else saved["latest"]
+        is_repeatable = not self.budget.timed and (marked["memory"] or self.budget.limit.evaluations < np.inf)
+        position = marked if is_repeatable else saved["latest"]
         self.memory, self.rng.bit_generator.state = marked["memory"], marked["rng"]
         self.best = self._timed(self.evaluator.evaluate, position["design"])
         self.history = [Step(*step) for step in saved["history"][: position["steps"]]]

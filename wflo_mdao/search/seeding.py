@@ -52,17 +52,23 @@ def search_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) 
     n, width = len(model.kind), run.workers.width(run.budget)
     if len(site.movable) < n:
         return
-    n_rounds = max(run.workers.rounds(run.budget, until, 2 * moves_in_a_second(model) / n), 4)
-    first, n_rounds = run.memory.get("round") or (0, n_rounds)
-    for index in range(first, n_rounds):
+    n_rounds = max(
+        run.workers.rounds(run.budget, until, 2 * moves_in_a_second(model) / n, 30 * run.evaluation_seconds), 4
+    )
+    if not run.budget.timed and run.memory.get("round") is not None:
+        n_rounds = run.memory["round"]
+    for left in range(n_rounds, 0, -1):
         if not run.budget.allows(until):
             break
         pool = run.memory.get("pool", np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * n)))
-        allowance = run.workers.share(run.budget, until, n_rounds - index, width)
+        allowance = run.workers.share(run.budget, until, left, width)
         tasks = [(model, site, pool, seed, allowance) for seed in run.rng.integers(2**63, size=width)]
         results = run.workers.map(lattice_task, tasks)
         run.budget.evaluations += sum(tried for _, tried in results)
-        run.mark(pool=_best_distinct(np.vstack([rows for rows, _ in results])), round=(index + 1, n_rounds))
+        improved = _best_distinct(np.vstack([rows for rows, _ in results]))
+        if len(improved) and not np.array_equal(improved[:1], pool[:1]):
+            run.offer_layout(*Scored.from_row(improved[0, _LATTICE_COLUMNS:])[1:])
+        run.mark(pool=improved, round=left - 1)
 
 
 def take_lattices(run: Run, count: int) -> list[Scored]:

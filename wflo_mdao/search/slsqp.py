@@ -14,7 +14,7 @@ def slsqp(run: Run, tolerance: float, max_iterations: int, relative: bool = True
 
     If not `relative`, the tolerance is on the objective as it is scaled for the optimiser.
     """
-    if not run.may_evaluate(count=3) or not np.isfinite(run.best.objective):
+    if not run.may_linearise(count=2) or not np.isfinite(run.best.objective):
         return
     problem, n_equalities = WorkingSet(run, near_only=True), run.evaluator.n_equalities
     problem.scale_by_gradient()

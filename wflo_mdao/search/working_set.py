@@ -27,11 +27,13 @@ class WorkingSet:
             self._always[rows] = True
         self.rows = np.arange(min(len(self._always), self._always.sum() + _ROWS_PER_VARIABLE * len(self.iterate) + 20))
         self._slopes: Any = None
+        self._slopes_wanted = False
         self._swap_rows()
         self._offset, self._scale = self.point.objective, 1.0
 
     def scale_by_gradient(self) -> None:
-        self._scale = objective_scale(self._run.evaluator.jacobian(self.iterate, self.rows[:0])[0])
+        self._slopes_wanted = True
+        self._scale = objective_scale(self.slopes(self.iterate)[0])
 
     def scale_by_value(self) -> None:
         """To percent of the starting value, for optimisers that take no gradient."""
@@ -49,7 +51,8 @@ class WorkingSet:
 
     def slopes(self, design: Floats) -> tuple[Floats, Any]:
         self.iterate = self._at(design).design
-        self._slopes = self._slopes or self._run.evaluator.jacobian(self.iterate, self.rows)
+        if self._slopes is None:
+            self._slopes = self._run.evaluator.jacobian(self.iterate, self.rows)
         return self._scale * self._slopes[0], self._slopes[1]
 
     def _at(self, design: Floats) -> Point:
@@ -57,7 +60,7 @@ class WorkingSet:
             raise OutOfBudget  # the optimiser has broken down, and the best design so far stands
         design = np.clip(design, self._run.evaluator.lower, self._run.evaluator.upper)
         if not np.array_equal(design, self.point.design):
-            if not self._run.may_evaluate(count=2):
+            if not (self._run.may_linearise() if self._slopes_wanted else self._run.may_evaluate(count=2)):
                 raise OutOfBudget
             self.point, self._slopes = self._run.evaluate(design), None
             self._swap_rows()

@@ -1,12 +1,14 @@
 """A windIO system's wake settings."""
 
+import warnings
 from typing import Any
 
 from wflo_mdao.io.windio.node import Node
-from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.wake_model import PRESETS, WakeModel
 
 _PRESETS = {"Bastankhah2014": "bastankhah2014", "Bastankhah2016": "bastankhah2016", "Jensen": "jensen"}
+_FAMILIES = {"iea37": "bastankhah2014", "niayifar": "bastankhah2016", "jensen-cosine": "jensen"}
 _OWN_PRESETS = [name for name in PRESETS if not WakeModel(name).is_floris]
 _CRESPO = ("crespo_constant", "crespo_induction_exponent", "crespo_ti_exponent", "crespo_distance_exponent")
 
@@ -17,6 +19,10 @@ def read_wake(attributes: dict[str, Any]) -> WakeModel:
         node.skip_aloud("model_outputs_specification", "outputs", reason="wflo reports AEP over all wind states")
         with node.child("flow_model") as flow_model:
             named = flow_model.take("name")
+        if named and named not in _OWN_PRESETS:
+            warnings.warn(
+                f"windIO flow_model: {named!r} is not run; wflo uses its own kernels", InputWarning, stacklevel=2
+            )
         with node.child("analysis") as analysis:
             analysis.skip("HPC_config", "run_type")
             preset, settings, free_stream_ti = _deficit(analysis, named if named in _OWN_PRESETS else None)
@@ -43,6 +49,8 @@ def _deficit(analysis: Node, preset: str | None) -> tuple[str, dict[str, Any], b
     with analysis.child("wind_deficit_model") as deficit:
         family = deficit.choose("name", _PRESETS)
         local = deficit.take("use_effective_ws")
+        if preset and family and family != _FAMILIES.get(preset, preset):
+            raise InputError(f"name: it contradicts flow_model, which names the preset {preset!r}")
         if preset is None:
             preset = "niayifar" if family == "bastankhah2016" and local else family or "bastankhah2014"
         settings = {"ceps": deficit.take("ceps")}

@@ -13,13 +13,13 @@ from wflo_mdao.plant.values import finite_vector
 
 
 def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[Turbine]:
-    """In the order of the file, which the layout's types index."""
+    """In the order of their keys, which the layout's types index."""
     if ("turbines" in farm) == ("turbine_types" in farm):
         raise InputError("give either turbines or turbine_types")
     listed = {"turbines": farm["turbines"]} if "turbines" in farm else farm["turbine_types"]
     types = []
-    for key, content in listed.items():
-        with located(key if "turbines" in farm else f"turbine_types: {key}"), Node(content) as node:
+    for key in _in_order(listed):
+        with located(key if "turbines" in farm else f"turbine_types: {key}"), Node(listed[key]) as node:
             types.append(read_turbine(node, air_density))
     return types
 
@@ -27,14 +27,14 @@ def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[T
 def read_layout(farm: dict[str, Any]) -> Layout:
     with Node(farm) as node:
         node.skip("name", "turbines", "electrical_substations", "electrical_collection_array", "foundations", "O_&_M")
-        keys = [str(key) for key in node.take("turbine_types", {})]
+        keys = [str(key) for key in _in_order(node.take("turbine_types", {}))]
         layouts = node.need("layouts")
     if isinstance(layouts, list) and len(layouts) != 1:
         raise InputError(f"layouts: there are {len(layouts)}, and wflo works on one")
     with located("layouts"), Node(layouts[0] if isinstance(layouts, list) else layouts) as node:
         with node.child("coordinates") as coordinates:
             x, y = coordinates.need("x"), coordinates.need("y")
-            coordinates.skip("crs")
+            coordinates.check_crs()
             if np.ptp(finite_vector("z", coordinates.take("z", 0))) > 0:
                 raise InputError("z: ground heights that differ cannot be honoured; wflo models flat sites")
         types = node.take("turbine_types")
@@ -45,3 +45,7 @@ def read_layout(farm: dict[str, Any]) -> Layout:
                 raise InputError(f"turbine_types: the farm has no type {unknown[0]}")
             types = [keys.index(str(key)) if keys else 0 for key in types]
         return Layout(x, y, node.take("turbine_identifiers"), types)
+
+
+def _in_order(keys: Any) -> list[Any]:
+    return sorted(keys, key=lambda key: (len(str(key)), str(key)))

@@ -50,6 +50,12 @@ class Node:
             raise InputError(f"{key}: {value!r} cannot be honoured; wflo has {', '.join(map(str, meanings))}")
         return meanings.get(value)
 
+    def check_crs(self) -> None:
+        """Coordinates are taken as metres on a map, so a `crs` that says otherwise is refused."""
+        crs = str(self.take("crs", ""))
+        if re.search(r"proj=(longlat|latlon)|epsg:(4326|4258|4269)\b|units=(?!m\b)", crs, re.IGNORECASE):
+            raise InputError(f"crs: {crs!r} cannot be honoured; project the coordinates to metres")
+
     def skip(self, *keys: str) -> None:
         """Pass over keys that have no bearing on energy or layout."""
         for key in keys:
@@ -63,6 +69,8 @@ class Node:
 def validate(content: dict[str, Any], schema: str) -> None:
     import windIO
 
+    if isinstance(content.get("optimisation"), dict):  # windIO's schema has broken references under the other keys
+        content = content | {"optimisation": {k: v for k, v in content["optimisation"].items() if k == "constraints"}}
     try:
         windIO.validate(content, f"plant/{schema}")
     except jsonschema.ValidationError as error:

@@ -21,14 +21,16 @@ def read_shapes(parent: Node, key: str) -> list[Shape]:
     with parent.child(key) as node:
         for index, polygon in enumerate(node.take("polygons", [])):
             with located(f"polygons[{index}]"), Node(polygon) as vertices:
-                vertices.skip("z", "crs")
+                vertices.skip("z")
+                vertices.check_crs()
                 x, y = finite_vector("x", vertices.need("x")), finite_vector("y", vertices.need("y"))
                 same_length(x=x, y=y)
                 shapes.append(np.column_stack([x, y]))
         if "circle" in node:
             with node.child("circle") as circle:
                 with circle.child("center") as centre:
-                    centre.skip("z", "crs")
+                    centre.skip("z")
+                    centre.check_crs()
                     east, north = centre.need("x"), centre.need("y")
                 shapes.append(Circle(east, north, circle.need("radius")))
     return shapes

@@ -48,9 +48,12 @@ def system_inputs(path: Path, system: dict[str, Any]) -> Inputs:
     def within(key: str, read: Callable[[], Any]) -> Callable[[], Any]:
         return located(f"{path}: {key}")(read)
 
+    with located(f"{path}: site: energy_resource"):
+        density = read_air_density(resource)
     return {
+        **({} if density in (None, 1.225) else {"air_density": lambda: density}),
         "name": lambda: name,
-        "turbine": within("wind_farm", lambda: read_types(farm, read_air_density(resource))),
+        "turbine": within("wind_farm", lambda: read_types(farm, density)),
         "layout": within("wind_farm", lambda: read_layout(farm)),
         "wind": within("site: energy_resource", lambda: read_wind(resource)),
         "boundary": within("site", boundary),

@@ -22,7 +22,6 @@ class FlorisFarm:
             raise InputError("the FlorisModel has no frequencies for its wind; give it wind_data")
         self._model = model.copy()
         self._model.set(layout_x=study.layout.x, layout_y=study.layout.y, wind_data=model.wind_data)
-        self._weights = model.wind_data.unpack_freq() * GWH_PER_WATT_YEAR
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
         self._model.set(layout_x=np.array(x), layout_y=np.array(y))
@@ -84,7 +83,7 @@ def floris_model(study: Study, curl_hybrid: bool = True) -> Any:
 
 
 def _described(index: int, turbine: Turbine) -> dict[str, Any]:
-    """FLORIS interpolates linearly, so the curves are sampled on both sides of each knot, and finely where they bend."""
+    """FLORIS interpolates linearly, so curves are sampled on both sides of each knot, and finely where they bend."""
     knots, fine = np.r_[turbine.power.knots, turbine.ct.knots], np.arange(0, 40, 0.05)
     bent = fine[turbine.power.pieces_at(fine)[:, 2:].any(axis=1)]
     speeds = np.unique(np.clip(np.r_[0, bent, knots - 1e-9, knots + 1e-9, 100], 0, None))
