@@ -6,6 +6,8 @@ import io
 import tracemalloc
 from functools import partial
 
+import shapely
+
 import wflo_mdao as wf
 from benchmarks.common import STUDIES, Report, wflo
 from tests.farms import solved
@@ -25,6 +27,17 @@ def as_in_the_paper(report):
     driver = wf.GRSDriver(outside="drop", time_limit=60, seed=1, disp=False)
     aep = solved(wf.layout_problem(wf.load_study("borssele"), driver)).get_val("aep", "MW*h").item()
     report.row('borssele, 60 s, outside="drop"', aep, "MWh", note=f"{driver.outcome.evaluations:,} moves")
+
+
+def uneven_site(report):
+    study = wf.load_study(STUDIES / "grs-70.yaml")
+    regions = sorted(shapely.get_parts(study.boundary.geometry), key=lambda region: region.centroid.x)
+    problem = solved(wf.layout_problem(study, wf.GRSDriver(time_limit=60, seed=1, disp=False)))
+    points = shapely.points(problem["x_turbines"], problem["y_turbines"])
+    west, middle, east = (int(shapely.dwithin(region, points, 1e-3).sum()) for region in regions)
+    report.row(
+        "grs-70, 60 s: turbines in the windy east", east, at_least=west + 1, note=f"west {west}, middle {middle}"
+    )
 
 
 def scaling(report):
@@ -96,6 +109,7 @@ def main():
     parts = {
         "borssele": on_borssele,
         "drop": as_in_the_paper,
+        "uneven": uneven_site,
         "scaling": scaling,
         "memory": memory,
         "floris": beside_floris,

@@ -87,8 +87,8 @@ def test_distances_are_drawn_as_the_distribution_says(choice, far_share):
 
 
 def test_turbines_change_region_and_crowd_the_windy_side():
-    study = wf.load_study(ROOT / "run_scripts" / "studies" / "grs-70.yaml", direction_step=30)
-    problem = searched(study, individuals=1, max_evaluations=4000)
+    study = wf.load_study(ROOT / "run_scripts" / "studies" / "grs-70.yaml", direction_step=30, wake="bastankhah2014")
+    problem = searched(study, individuals=1, max_evaluations=20_000)
     regions = sorted(shapely.get_parts(study.boundary.geometry), key=lambda region: region.centroid.x)
 
     def counts(x, y):

@@ -123,8 +123,8 @@ def test_workers_copies_of_a_coupled_model_are_widened_too():
     assert layouts[0] == layouts[1]
 
 
-def test_a_population_driver_that_is_stopped_keeps_its_best():
-    inner = om.DifferentialEvolutionDriver(max_gen=10_000, pop_size=10)
+def test_a_sampling_driver_that_is_stopped_keeps_its_best():
+    inner = om.DOEDriver(om.UniformGenerator(num_samples=10_000, seed=1))
     study = STUDY.replace(
         spacing=0,
         boundary=wf.Boundary.polygon([(0, 0), (900, 0), (900, 900), (0, 900)]),

@@ -153,6 +153,8 @@ class LayoutDriver(Driver):
         if resumption.checkpoint:
             try:
                 resumption.checkpoint.write(run)
+                if not run.budget.interrupted:
+                    resumption.checkpoint.remove_parts()
             except InputError as error:  # the search is done, and its result is worth more than this file
                 warnings.warn(str(error), InputWarning, stacklevel=2)
 

@@ -68,7 +68,13 @@ class WrappingDriver(LayoutDriver):
     def _relayed(self, run: Run) -> dict[str, Any]:
         """A callback for an inner driver in this process, which keeps our observers and its own going."""
         own = self.inner.options["callback"] if self._inner_is_ours else None
-        return {"callback": lambda progress: (own and own(progress), run.report())}
+
+        def relay(progress: Any) -> None:
+            if own:
+                own(progress)
+            run.report()
+
+        return {"callback": relay}
 
     def _finish_part(self, run: Run, part: int) -> None:
         if self._checkpoint and not run.budget.interrupted:
