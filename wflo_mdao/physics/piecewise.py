@@ -1,12 +1,12 @@
 """Many curves in one table that kernels look up in constant time: exactly, or sampled for speed."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from wflo_mdao.physics.jit import Indices, inline, part_protocol
-from wflo_mdao.physics.lanes import WIDTH, Lanes, floor, lane, maximum, minimum, with_lane
+from wflo_mdao.physics.lanes import WIDTH, Lanes, floor, lane, maximum, minimum, spread, with_lane
 from wflo_mdao.plant.curve import N_COEFFICIENTS, Curve
 from wflo_mdao.plant.values import Floats
 
@@ -45,19 +45,33 @@ class Piecewise(NamedTuple):
 
     def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
         buckets = _position(x, self.buckets_per_unit, self.first.shape[1] - 1)
-        values, slopes = x, x
-        for i in range(WIDTH):
-            piece = self.first[np.uint32(curve + i * curve_step), np.uint32(np.int32(lane(buckets, i)))]
-            argument = lane(x, i)
-            while argument > self.pieces[piece, 0]:
-                piece = np.uint32(piece + 1)
-            value = slope = self.pieces[piece, len(self.inner_powers) + 2]
-            for power in range(len(self.inner_powers) + 1, 1, -1):
-                value = value * argument + self.pieces[piece, power]
-                slope = slope * argument + value
-            value = value * argument + self.pieces[piece, 1]
-            values, slopes = with_lane(values, i, value), with_lane(slopes, i, slope)
-        return values, slopes
+        pieces = (
+            _piece(self, curve, lane(buckets, 0), lane(x, 0)),
+            _piece(self, curve + curve_step, lane(buckets, 1), lane(x, 1)),
+            _piece(self, curve + 2 * curve_step, lane(buckets, 2), lane(x, 2)),
+            _piece(self, curve + 3 * curve_step, lane(buckets, 3), lane(x, 3)),
+        )
+        value = slope = _gather(self.pieces, pieces, len(self.inner_powers) + 2)
+        for power in range(len(self.inner_powers) + 1, 1, -1):
+            value = value * x + _gather(self.pieces, pieces, power)
+            slope = slope * x + value
+        return value * x + _gather(self.pieces, pieces, 1), slope
+
+
+@inline
+def _piece(table: Piecewise, curve: int, bucket: float, argument: float) -> Any:
+    piece = table.first[np.uint32(curve), np.uint32(np.int32(bucket))]
+    while argument > table.pieces[piece, 0]:
+        piece = np.uint32(piece + 1)
+    return piece
+
+
+@inline
+def _gather(table: Floats, rows: tuple[Any, ...], column: int) -> Lanes:
+    lanes = spread(0.0)
+    for i in range(WIDTH):
+        lanes = with_lane(lanes, i, table[rows[i], column])
+    return lanes
 
 
 class Sampled(NamedTuple):

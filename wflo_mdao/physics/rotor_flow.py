@@ -35,60 +35,77 @@ def add_wakes(
     work: SweepWork,
     tape: Tape | None,
     rank: int,
-    block: int,
     count: int,
     packed: bool,
 ) -> None:
     """Sum the wakes of the current turbine's sources at each of its rotor points."""
-    i = work.order[rank]
-    target_diameter = turbines.diameter[i]
-    first, zero = 0 if tape is None else tape.first[rank], spread(0.0)
-    for point in range(len(rules.lateral)):
-        store(work.total, (block, point), 0.0)
-    for index in range(count):
-        source, row = work.sources[index], 1 if packed else block
-        dx, dy, dz, diameter = load_like(work.offsets, index, (zero, zero, zero, zero))
-        like = deficit.wake_source(dx, dx, diameter)
-        section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
-        reference, ct_slope = load(work.flow, (row, source, REFERENCE)), load(work.flow, (row, source, CT_SLOPE))
-        waked_points = spread(0.0)
+    n_blocks, zero = work.total.shape[0], spread(0.0)
+    for block in range(n_blocks):
         for point in range(len(rules.lateral)):
-            lateral, vertical = point_offsets(rules, point, target_diameter)
-            profile = deficit.wake_profile(
-                section.width, dy + lateral, dz + vertical, diameter, target_diameter, rules.wec
-            )
-            fraction = section.amplitude * profile.share
-            loss = reference * fraction
-            weight = loss if rules.squared else spread(1.0)
-            add_to(work.total, (block, point), weight * loss)
-            if turbulence is not None:
-                waked_points += turbulence.turbulence_counts(loss * _target_scale(turbines, rules, work, rank, point))
-            if tape is not None:  # of the loss, or of half its square
-                scale = weight * reference
-                by_share = scale * section.amplitude
-                by_amplitude, by_width = scale * profile.share, by_share * profile.share_width
-                by_dx = by_amplitude * section.amplitude_dx + by_width * section.width_dx
-                by_speed = (by_amplitude * section.amplitude_ct + by_width * section.width_ct) * ct_slope
-                if rules.local:
-                    by_speed += weight * fraction
-                slopes = (by_dx, by_share * profile.share_dy, by_speed, by_share * profile.share_wec)
-                store(tape.wake, (first + index, block, point), slopes)
-                if len(tape.wake_inflow):
-                    store(tape.wake_inflow, (first + index, block, point), weight * loss)
-                if turbulence is not None:
-                    by_ti = by_amplitude * section.amplitude_ti + by_width * section.width_ti
-                    store(tape.wake, (first + index, block, point, taped.TI), by_ti)
-        if turbulence is not None:
-            stirring = load_like(work.stirring, (row, source), turbulence.turbulence_source(dx, dx, dx, diameter))
-            waked_share = waked_points * (1 / len(rules.lateral))
-            added = turbulence.turbulence_added(stirring, dx, dy, dz, diameter, target_diameter, waked_share)
-            store(work.added, (block, index), added.value)
-            if tape is not None:
-                stirred = (added.by_dx, added.by_dy, added.by_ct * ct_slope, spread(0.0), added.by_ti)
-                store(tape.turbulence, (first + index, block), stirred)
+            store(work.total, (block, point), 0.0)
+    for index in range(count):  # outermost, because the processor predicts the number of blocks but not of sources
+        offset = load_like(work.offsets, index, (zero, zero, zero, zero))
+        for block in range(n_blocks):
+            row = 1 if packed else block
+            _add_wake(deficit, turbulence, turbines, rules, work, tape, rank, index, block, row, offset)
     if packed:
         for point in range(len(rules.lateral)):
-            store(work.total, (block, point), lane_sum(load(work.total, (block, point))))
+            store(work.total, (0, point), lane_sum(load(work.total, (0, point))))
+
+
+@inline
+def _add_wake(
+    deficit: Deficit,
+    turbulence: Any,
+    turbines: TurbineArrays,
+    rules: FlowRules,
+    work: SweepWork,
+    tape: Tape | None,
+    rank: int,
+    index: int,
+    block: int,
+    row: int,
+    offset: tuple[Lanes, Lanes, Lanes, Lanes],
+) -> None:
+    """One source's wake in one block of speeds. `row` is the block in which the source's state is kept."""
+    (dx, dy, dz, diameter), source = offset, work.sources[index]
+    target_diameter, entry = turbines.diameter[work.order[rank]], 0 if tape is None else tape.first[rank] + index
+    like = deficit.wake_source(dx, dx, diameter)
+    section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
+    reference, ct_slope = load(work.flow, (row, source, REFERENCE)), load(work.flow, (row, source, CT_SLOPE))
+    waked_points = spread(0.0)
+    for point in range(len(rules.lateral)):
+        lateral, vertical = point_offsets(rules, point, target_diameter)
+        profile = deficit.wake_profile(section.width, dy + lateral, dz + vertical, diameter, target_diameter, rules.wec)
+        fraction = section.amplitude * profile.share
+        loss = reference * fraction
+        weight = loss if rules.squared else spread(1.0)
+        add_to(work.total, (block, point), weight * loss)
+        if turbulence is not None:
+            waked_points += turbulence.turbulence_counts(loss * _target_scale(turbines, rules, work, rank, point))
+        if tape is not None:  # of the loss, or of half its square
+            scale = weight * reference
+            by_share = scale * section.amplitude
+            by_amplitude, by_width = scale * profile.share, by_share * profile.share_width
+            by_dx = by_amplitude * section.amplitude_dx + by_width * section.width_dx
+            by_speed = (by_amplitude * section.amplitude_ct + by_width * section.width_ct) * ct_slope
+            if rules.local:
+                by_speed += weight * fraction
+            slopes = (by_dx, by_share * profile.share_dy, by_speed, by_share * profile.share_wec)
+            store(tape.wake, (entry, block, point), slopes)
+            if len(tape.wake_inflow):
+                store(tape.wake_inflow, (entry, block, point), weight * loss)
+            if turbulence is not None:
+                by_ti = by_amplitude * section.amplitude_ti + by_width * section.width_ti
+                store(tape.wake, (entry, block, point, taped.TI), by_ti)
+    if turbulence is not None:
+        stirring = load_like(work.stirring, (row, source), turbulence.turbulence_source(dx, dx, dx, diameter))
+        waked_share = waked_points * (1 / len(rules.lateral))
+        added = turbulence.turbulence_added(stirring, dx, dy, dz, diameter, target_diameter, waked_share)
+        store(work.added, (block, index), added.value)
+        if tape is not None:
+            stirred = (added.by_dx, added.by_dy, added.by_ct * ct_slope, spread(0.0), added.by_ti)
+            store(tape.turbulence, (entry, block), stirred)
 
 
 @inline

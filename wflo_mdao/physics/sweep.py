@@ -60,8 +60,7 @@ def _solve_direction(
         else:
             for index in range(count):
                 store(work.offsets, index, source_offset(turbines, work, rank, work.sources[index]))
-        for block in range(work.total.shape[0]):
-            add_wakes(deficit, turbulence, turbines, rules, work, tape, rank, block, count, packed)
+        add_wakes(deficit, turbulence, turbines, rules, work, tape, rank, count, packed)
         # Three short loops, because the processor cannot overlap the passes of one long chain of roots and look-ups.
         for block in range(work.total.shape[0]):
             free = load(wind.speed, (direction, block * WIDTH))

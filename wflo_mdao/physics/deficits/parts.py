@@ -63,7 +63,7 @@ def gaussian_profile(sigma: Lanes, dy: Lanes, dz: Lanes, wec: float) -> Profile:
     inverse = 1.0 / sigma
     curvature = inverse * inverse * (1.0 / (wec * wec))
     spread_squared = (dy * dy + dz * dz) * curvature
-    share = exp(-0.5 * spread_squared)
+    share = exp((inverse * inverse) * ((dy * dy + dz * dz) * (-0.5 / (wec * wec))))  # least work after the division
     widening = share * spread_squared
     return Profile(share, widening * inverse, -share * dy * curvature, widening * (1.0 / wec))
 
@@ -87,7 +87,7 @@ def gaussian_section(
     sigma, sigma_dx, sigma_ct, sigma_ti = width
     inverse = 1.0 / sigma
     dilution = inverse * inverse * (diameter * diameter / 8.0)
-    amplitude, slope = induced_deficit(ct * dilution, madsen)
+    amplitude, slope = induced_deficit((inverse * inverse) * (ct * (diameter * diameter / 8.0)), madsen)
     by_sigma = -2.0 * slope * ct * dilution * inverse
     by_ct = slope * dilution * ct_slope + by_sigma * sigma_ct
     return Section(amplitude, by_sigma * sigma_dx, by_ct, by_sigma * sigma_ti, sigma, sigma_dx, sigma_ct, sigma_ti)
