@@ -77,7 +77,7 @@ class Report:
             met = value >= at_least if at_most is None else value <= at_most
             self._missed |= not met
             verdict = f"{'met' if met else 'MISSED'}: {f'≥ {at_least:,}' if at_most is None else f'≤ {at_most:,}'}"
-        digits = 0 if abs(value) >= 100 else 3
+        digits = 0 if abs(value) >= 1000 else 1 if abs(value) >= 100 else 3
         print(f"{label:<52}{value:>12,.{digits}f} {unit:<4} {verdict:<22} {note}".rstrip(), flush=True)
 
     def __exit__(self, error, *_):

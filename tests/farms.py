@@ -116,3 +116,20 @@ def rows(path):
 def positions(table, **match):
     chosen = [row for row in table if all(row[key] == value for key, value in match.items())]
     return np.array([[float(row["x_m"]), float(row["y_m"])] for row in chosen]).T
+
+
+def count_study(reference, name, **replaced):
+    return wf.load_study(
+        ROOT / "run_scripts" / "studies" / f"count-{name}.yaml", data=reference / "turbine-count", **replaced
+    )
+
+
+def ranged_study(counts=(2, 14), price=60, **changes):
+    """Crowded enough for the best count by COE or profit to lie within the range."""
+    return wf.Study(
+        turbine=turbine(),
+        wind=rose(np.random.default_rng(0), 8, speeds=(7.3, 9.2)),
+        boundary=awkward_site(1000),
+        count_range=counts,
+        economics=wf.Economics(price=price),
+    ).replace(**changes)

@@ -52,6 +52,12 @@ def test_compare_wec(script, capsys):
     assert Path("compare_wec.png").exists()
 
 
+def test_compare_counts(script, capsys):
+    assert len(script("compare_counts.py", "--turbines", "14:17", "--time", "0.3")["counts"]) == 4
+    assert len(re.findall(r"^(aep|coe|profit) ", capsys.readouterr().out, re.MULTILINE)) == 15
+    assert Path("prices.png").exists()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_docs(page):
     """Each page's blocks run in order, with their time limits cut short, after its named YAML blocks are saved."""

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import wflo_mdao as wf
-from tests.farms import ROOT, random_study, solved
+from tests.farms import ROOT, random_study, ranged_study, solved
 from wflo_mdao.drivers import observer
 from wflo_mdao.search import checkpoint
 
@@ -20,7 +20,14 @@ METHODS = {
     "wec": lambda **options: wf.WECDriver(wf.GradientDriver(tol=1e-5), **options),
     "grs-starts": lambda **options: wf.MultiStartDriver(wf.GRSDriver(), starts=2, **options),
     "starts": lambda **options: wf.MultiStartDriver(wf.GradientDriver(tol=1e-5), starts=5, **options),
+    "greedy": wf.GreedyDriver,
+    "sweep": wf.RepeatedSweepDriver,
+    "grid-ga": lambda **options: wf.GridGADriver(population=300, **options),
+    "boundary-grid": wf.BoundaryGridDriver,
+    "auto-count": wf.AutoDriver,
+    "count-sweep": lambda **options: wf.TurbineCountSweepDriver(wf.GradientDriver(tol=1e-4), **options),
 }
+CHOOSE_COUNT = list(METHODS)[5:]
 
 
 def run(method="grs", study=STUDY, **options):
@@ -30,7 +37,7 @@ def run(method="grs", study=STUDY, **options):
 
 @pytest.mark.parametrize(("method", "wake"), [*((method, "iea37") for method in METHODS), ("auto", "bastankhah2014")])
 def test_resuming_from_any_checkpoint_ends_where_the_unbroken_run_did(method, wake, monkeypatch):
-    written, study, marked = [], STUDY.replace(wake=wake), []
+    written, study, marked = [], (ranged_study() if method in CHOOSE_COUNT else STUDY).replace(wake=wake), []
 
     def keep_each_mark(self, search):
         if not marked or marked[-1] is not search.saved()["marked"]:

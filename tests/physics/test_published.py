@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import wflo_mdao as wf
-from tests.farms import ROOT, positions, rows
+from tests.farms import ROOT, count_study, positions, rows
+from wflo_mdao.physics.costs import BalanceOfStation
 from wflo_mdao.physics.farm import Farm
 
 pytestmark = pytest.mark.filterwarnings("ignore:probability sums to 0.962")
@@ -67,18 +68,41 @@ def test_wec_factor_sweep(reference):
 
 def test_turbine_count_layouts(reference):
     folder = reference / "turbine-count"
-    curves = np.genfromtxt(folder / "turbine.csv", delimiter=",", names=True)
-    turbine = wf.Turbine.from_power_curve(
-        diameter=117.8, hub_height=88, speeds=curves["wind_speed_m_s"], power=curves["power_kw"] * 1e3, ct=curves["ct"]
-    )
-    air = {"turbulence_intensity": 0.06, "shear_exponent": 0.12, "reference_height": 88}
-    rose = wf.WindRose.from_states(*np.loadtxt(folder / "wind_rose.csv", delimiter=",", skiprows=1).T, **air)
-    wake = wf.WakeModel("bastankhah2016", crespo_constant=0.1, crespo_distance_exponent=-0.55)
     layouts, expected = rows(folder / "layouts.csv"), rows(folder / "expected.csv")
     assert len(expected) == 37
     for row in expected:
-        x, y = positions(layouts, **{key: row[key] for key in ("scenario", "objective", "method")})
-        wind = rose if row["scenario"] == "large_rose" else wf.WindRose(300, 10, 1, **air)
-        site = wf.Boundary.circle(0, 0, 3000)
-        study = wf.Study(turbine=turbine, wind=wind, boundary=site, layout=wf.Layout(x, y), wake=wake)
-        assert Farm(study).turbine_aep(x, y).sum() == pytest.approx(float(row["aep_gwh"]), rel=1e-6), row
+        layout = wf.Layout(*positions(layouts, **{key: row[key] for key in ("scenario", "objective", "method")}))
+        study = count_study(reference, row["scenario"].replace("_", "-"), layout=layout)
+        problem = wf.layout_problem(study)
+        problem.setup()
+        problem.run_model()
+        published = [float(row[key]) for key in ("aep_gwh", "coe_usd_per_mwh", "profit_musd_per_year")]
+        figures = wf.evaluate(study)
+        for aep, coe, profit in (
+            [problem[name].item() for name in ("aep", "coe", "profit")],
+            [figures[key] for key in ("aep_gwh", "coe_usd_per_mwh", "profit_usd")],
+        ):
+            assert [aep, coe, profit / 1e6] == pytest.approx(published, rel=1e-6, abs=5e-7), row  # six decimals
+
+
+def test_the_best_counts_in_a_row_of_turbines(reference):
+    study, table = count_study(reference, "small-uni"), rows(reference / "turbine-count" / "line_expected.csv")
+    study = study.replace(
+        wind=wf.WindRose(270, 10, 1, turbulence_intensity=0.06, shear_exponent=0.12, reference_height=88)
+    )
+    line = wf.Boundary.polygon([(0, -1), (25e3, -1), (25e3, 1), (0, 1)])
+    counts = [
+        wf.evaluate(study.replace(boundary=line), wf.Layout(np.linspace(0, 25e3, n), np.zeros(n))) for n in range(5, 55)
+    ]
+    assert [row["aep_gwh"] for row in counts] == pytest.approx([float(row["aep_gwh"]) for row in table], rel=1e-6)
+    assert max(counts, key=lambda row: row["aep_gwh"])["n_turbines"] == 23
+    assert min(counts, key=lambda row: row["coe_usd_per_mwh"])["n_turbines"] == 9
+    assert [row["n_turbines"] for row in wf.price_sweep(counts, [30, 50, 70, 90])] == [13, 16, 18, 18]
+
+
+def test_the_default_balance_of_station_is_within_its_stated_error(reference):
+    table = rows(reference / "turbine-count" / "bos_cost.csv")
+    law = BalanceOfStation(wf.Economics())
+    errors = [law(float(row["capacity_mw"]))[0] / float(row["bos_total_usd"]) - 1 for row in table]
+    assert len(errors) == 8
+    assert np.abs(errors).max() < 0.031

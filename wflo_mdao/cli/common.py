@@ -16,7 +16,7 @@ _INPUTS: dict[str, dict[str, Any]] = {
     "wind": {"metavar": "FILE", "help": "Wind rose: CSV or a windIO energy resource."},
     "boundary": {"metavar": "FILE", "help": "Site boundary: CSV or a windIO site."},
     "turbine": {"metavar": "FILE", "help": "Turbine type: a windIO turbine."},
-    "turbines": {"metavar": "N", "type": int, "help": "Number of turbines; they start on a grid."},
+    "turbines": {"metavar": "N|MIN:MAX", "help": "Number of turbines, or a range to choose it from."},
     "spacing": {"metavar": "2D|METRES", "help": "Least distance between turbines."},
     "wake": {"metavar": "PRESET", "help": "Wake model; `wflo studies` lists the presets."},
     "direction_step": {"metavar": "DEGREES", "type": float, "help": "Resample the wind directions to this step."},

@@ -10,19 +10,36 @@ METHODS: dict[str, tuple[str, dict[str, str]]] = {
     **{name: ("PyOptSparseDriver", {"optimizer": name.upper()}) for name in ("slsqp", "snopt", "ipopt", "alpso")},
     "wec": ("WECDriver", {}),
     "grs": ("GRSDriver", {}),
+    "greedy": ("GreedyDriver", {}),
+    "sweep": ("RepeatedSweepDriver", {}),
+    "grid-ga": ("GridGADriver", {}),
+    "boundary-grid": ("BoundaryGridDriver", {}),
+    "count-sweep": ("AutoDriver", {}),
 }
 
 
 def build_driver(
-    method: str, builder: Any, starts: int | None = None, individuals: int | None = None, **options: Any
+    method: str,
+    builder: Any,
+    has_range: bool,
+    starts: int | None = None,
+    individuals: int | None = None,
+    **options: Any,
 ) -> Any:
-    """`builder` makes the problem again, for workers that have to run the whole model."""
+    """`builder` makes the problem again, for workers that have to run the whole model.
+
+    Given a range of counts, a method that keeps the count runs at each of them.
+    """
+    if method == "count-sweep" and not has_range:
+        raise wflo_mdao.InputError("--method count-sweep needs a range of counts, such as --turbines 10:30")
     name, fixed = METHODS[method]
     driver = getattr(wflo_mdao, name)(**fixed)
     if individuals is not None:
         _set(driver, method, individuals=individuals)
     if starts is not None:
         driver = wflo_mdao.MultiStartDriver(driver, starts=starts)
+    if has_range and (method == "count-sweep" or not driver._chooses_count()):
+        driver = wflo_mdao.TurbineCountSweepDriver(driver)
     if "problem_builder" in driver.options:
         options["problem_builder"] = builder
     _set(driver, method, disp=False, **options)

@@ -14,8 +14,10 @@ from wflo_mdao.cli.methods import METHODS, build_driver
 @click.command()
 @study_command
 @click.option("--method", type=click.Choice(list(METHODS)), default="auto", show_default=True)
-@click.option("--objective", type=click.Choice(["aep", "value"]), default="aep", show_default=True)
-@click.option("--time", "time_limit", type=float, metavar="SECONDS", help="Limit on the search; 60 for auto and grs.")
+@click.option("--objective", type=click.Choice(["aep", "value", "coe", "profit"]), default="aep", show_default=True)
+@click.option(
+    "--time", "time_limit", type=float, metavar="SECONDS", help="Limit on the search; 60 for auto, grs and count-sweep."
+)
 @click.option("--evals", "max_evaluations", type=click.IntRange(1), metavar="N", help="Limit on evaluations.")
 @click.option("--starts", type=click.IntRange(1), metavar="N", help="Run from N starts, within the same limits.")
 @click.option("--individuals", type=click.IntRange(1), metavar="N", help="For grs: layouts side by side.")
@@ -40,23 +42,25 @@ def optimize(
     from wflo_mdao.cli.progress import progress_display
     from wflo_mdao.groups.layout_problem import layout_problem
     from wflo_mdao.io.result import ResultFolder, run_record
+    from wflo_mdao.plant.economics import Economics
     from wflo_mdao.report.result_plots import result_plots
-    from wflo_mdao.report.summary import UNITS, evaluate, gain_figures, summary_text, warn_if_gain_is_coarse
+    from wflo_mdao.report.summary import UNITS, baseline, evaluate, gain_figures, summary_text, warn_if_gain_is_coarse
 
+    if objective in ("coe", "profit") and study.economics is None:
+        say("Warning: the study has no economics, so these are the default costs, of a land-based farm.")
+        study = study.replace(economics=Economics())
     given = {name: value for name, value in options.items() if value is not None}
     builder = partial(layout_problem, study, objective=objective)
-    driver = build_driver(method, builder, **given)
+    driver = build_driver(method, builder, bool(study.count_range), **given)
     problem = builder(driver)
     folder = click.get_current_context().with_resource(ResultFolder(out, study.name, overwrite, resume))
     driver.options.update({"checkpoint": folder.checkpoint, "resume": resume})
     with progress_display(UNITS[objective]) as driver.options["callback"]:
         problem.setup()
         problem.run_driver()
-    outcome, layout = (
-        driver.outcome,
-        study.layout.moved_to(problem.get_val("x_turbines"), problem.get_val("y_turbines")),
-    )
-    figures = evaluate(study, layout) | gain_figures(study, layout, objective)
+    outcome, layout = driver.outcome, driver.outcome.layout
+    start = baseline(study, layout)
+    figures = evaluate(study, layout) | gain_figures(start, layout, objective)
     figures |= run_record(study, method, given, outcome)
     if not outcome.feasible:
         say(f"Error: {outcome.message}. Try fewer turbines, a smaller --spacing or more --time.")
@@ -65,7 +69,7 @@ def optimize(
         raise SystemExit(INFEASIBLE)
     warn_if_gain_is_coarse(figures)
     try:
-        folder.write(layout, figures, outcome.history, result_plots(study, layout, figures))
+        folder.write(layout, figures, outcome.history, result_plots(start, layout, figures))
     finally:  # a full disk should not cost the figures as well
         click.echo(json.dumps(figures) if as_json else summary_text(figures))
     say(f"Results are in {folder.path}" + (f"; go on with --out {folder.path} --resume" if outcome.interrupted else ""))

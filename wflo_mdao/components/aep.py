@@ -12,7 +12,7 @@ class AEPComp(EnergyComponent):
     """Power weighted by the probability of each wind state."""
 
     def setup(self) -> None:
-        n, probability = self.study.n_turbines, self.study.wind.probability
+        n, probability = self.n_slots, self.study.wind.probability
         self._per_mw = state_weights(self.study, self.options["priced"]).ravel() * 1e6
         self.add_input(
             "turbine_power",
@@ -26,4 +26,4 @@ class AEPComp(EnergyComponent):
         self.declare_partials(self._each, "turbine_power", rows=columns // probability.size, cols=columns, val=weights)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        self._set_energy(outputs, inputs["turbine_power"].reshape(self.study.n_turbines, -1) @ self._per_mw)
+        self._set_energy(outputs, inputs["turbine_power"].reshape(self.n_slots, -1) @ self._per_mw)

@@ -4,12 +4,20 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from numpy.typing import NDArray
 
 from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.present import PresentFarm
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
 
 POSITIONS = ("x_turbines", "y_turbines")
+SWITCHES = "turbine_active"
+ABSENT_MARGIN = 1e6  # m; the spacing and boundary margins of an absent turbine, which no optimiser takes for near
+
+
+def starting_switches(study: Study) -> Floats:
+    return (np.arange(len(study.slots)) < study.n_turbines).astype(float)
 
 
 class StudyComponent(om.ExplicitComponent):
@@ -20,9 +28,27 @@ class StudyComponent(om.ExplicitComponent):
     def study(self) -> Study:
         return self.options["study"]
 
+    @property
+    def n_slots(self) -> int:
+        return len(self.study.slots)
+
     def _add_positions(self) -> None:
-        self.add_input("x_turbines", self.study.layout.x.copy(), units="m", desc="Turbine positions, east")
-        self.add_input("y_turbines", self.study.layout.y.copy(), units="m", desc="Turbine positions, north")
+        self.add_input("x_turbines", self.study.slots.x.copy(), units="m", desc="Turbine positions, east")
+        self.add_input("y_turbines", self.study.slots.y.copy(), units="m", desc="Turbine positions, north")
+        self._add_switches()
+
+    def _add_switches(self) -> None:
+        if self.study.count_range:
+            self.add_input(SWITCHES, starting_switches(self.study), desc="1 where a turbine stands, 0 where none does")
+
+    def setup_partials(self) -> None:
+        # Always zero. Without one, OpenMDAO would not run this component again when a driver flips a switch.
+        if not self.matrix_free and SWITCHES in self.get_io_metadata("input"):
+            self.declare_partials("*", SWITCHES, rows=[0], cols=[0])
+
+    def _active(self, inputs: Any) -> NDArray[np.bool_]:
+        """Which slots hold a turbine. They are switches, so nothing has a derivative by them."""
+        return inputs[SWITCHES].real > 0.5 if self.study.count_range else np.ones(self.n_slots, dtype=bool)
 
 
 class EnergyComponent(StudyComponent):
@@ -37,7 +63,7 @@ class EnergyComponent(StudyComponent):
         self._total, self._each = ("value", "turbine_value") if priced else ("aep", "turbine_aep")
         units, meaning = ("USD", "Value of a year's energy") if priced else ("GW*h", "Annual energy production")
         self.add_output(self._total, units=units, desc=f"{meaning} of the farm")
-        self.add_output(self._each, shape=self.study.n_turbines, units=units, desc=f"{meaning} of each turbine")
+        self.add_output(self._each, shape=self.n_slots, units=units, desc=f"{meaning} of each turbine")
 
     def _set_energy(self, outputs: Any, by_turbine: Any) -> None:
         outputs[self._each], outputs[self._total] = by_turbine, by_turbine.sum()
@@ -49,7 +75,8 @@ class FlowComponent(StudyComponent):
     _INPUTS = (*POSITIONS, "wec_factor")
 
     def setup(self) -> None:
-        self.farm = Farm(self.study, priced="priced" in self.options and self.options["priced"])
+        self.farm = Farm(self.study.filled(), priced="priced" in self.options and self.options["priced"])
+        self._present: PresentFarm | None = None
         self._add_positions()
         self.add_input("wec_factor", 1.0, units=None, desc="Factor on the width of every wake; 1 is the true model")
 
@@ -57,22 +84,26 @@ class FlowComponent(StudyComponent):
         """Run with local turbulence `off`, `hard` or `smooth`, or with None as the study says."""
         wake = self.study.wake if mode is None else self.study.wake.replace(turbulence=mode)
         if wake != self.farm.study.wake:
-            self.farm = Farm(self.study.replace(wake=wake), self.farm.threads, self.farm.priced)
+            self.farm = Farm(self.farm.study.replace(wake=wake), self.farm.threads, self.farm.priced)
 
-    def _flow_at(self, inputs: Any) -> tuple[Farm, Floats, Floats]:
+    def _flow_at(self, inputs: Any) -> tuple[Farm | PresentFarm, Floats, Floats]:
         wec_factor = float(inputs["wec_factor"].real.item())
         if wec_factor != self.farm.rules.wec:
             self.farm = self.farm.variant(wec_factor=wec_factor)
-        return self.farm, inputs["x_turbines"].real, inputs["y_turbines"].real
+        if self.study.count_range:
+            present, last = np.flatnonzero(self._active(inputs)), self._present
+            if last is None or last.whole is not self.farm or not np.array_equal(last.present, present):
+                self._present = PresentFarm(self.farm, present)
+        return self._present or self.farm, inputs["x_turbines"].real, inputs["y_turbines"].real
 
     def _stacked(self, vector: Any) -> Any:
         """The inputs of an OpenMDAO vector in the kernels' order, with zeros for those that it leaves out."""
-        sizes = (self.study.n_turbines, self.study.n_turbines, 1)
+        sizes = (self.n_slots, self.n_slots, 1)
         parts = zip(self._INPUTS, sizes, strict=True)
         return np.concatenate([vector[name] if name in vector else np.zeros(size) for name, size in parts])
 
     def _add_adjoint(self, d_inputs: Any, adjoint: Floats) -> None:
-        n = self.study.n_turbines
+        n = self.n_slots
         for name, part in zip(self._INPUTS, (adjoint[:n], adjoint[n:-1], adjoint[-1:]), strict=True):
             if name in d_inputs:
                 d_inputs[name] += part

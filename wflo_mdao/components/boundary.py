@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.components.base import ABSENT_MARGIN, POSITIONS, StudyComponent
 from wflo_mdao.physics.outline import boundary_margins, build_outline
 
 
@@ -13,7 +13,7 @@ class BoundaryComp(StudyComponent):
 
     def setup(self) -> None:
         self._outline = build_outline(self.study.boundary)
-        own = np.arange(self.study.n_turbines)
+        own = np.arange(self.n_slots)
         self._add_positions()
         self.add_output(
             "boundary_margin", shape=len(own), units="m", desc="Distance inside the boundary; feasible from 0 up"
@@ -21,12 +21,14 @@ class BoundaryComp(StudyComponent):
         self.declare_partials("boundary_margin", POSITIONS, rows=own, cols=own)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        x, y = inputs["x_turbines"], inputs["y_turbines"]
-        margin, by_x, by_y = boundary_margins(self._outline, x.real, y.real)
-        outputs["boundary_margin"] = (
-            margin + 1j * (by_x * x.imag + by_y * y.imag) if self.under_complex_step else margin
-        )
+        margin, by_x, by_y = self._margins(inputs)
+        if self.under_complex_step:
+            margin = margin + 1j * (by_x * inputs["x_turbines"].imag + by_y * inputs["y_turbines"].imag)
+        outputs["boundary_margin"] = margin
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        _, by_x, by_y = boundary_margins(self._outline, inputs["x_turbines"].real, inputs["y_turbines"].real)
-        partials["boundary_margin", "x_turbines"], partials["boundary_margin", "y_turbines"] = by_x, by_y
+        _, partials["boundary_margin", "x_turbines"], partials["boundary_margin", "y_turbines"] = self._margins(inputs)
+
+    def _margins(self, inputs: Any) -> Any:
+        rows = boundary_margins(self._outline, inputs["x_turbines"].real, inputs["y_turbines"].real)
+        return np.where(self._active(inputs), rows, [[ABSENT_MARGIN], [0.0], [0.0]])

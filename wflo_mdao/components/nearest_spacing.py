@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.components.base import ABSENT_MARGIN, POSITIONS, StudyComponent
 from wflo_mdao.physics.spacing import nearest_pairs, pair_margins
 
 
@@ -19,7 +19,7 @@ class NearestSpacingComp(StudyComponent):
         self._add_positions()
         self.add_output(
             "spacing_margin",
-            np.zeros(self.study.n_turbines),
+            np.zeros(self.n_slots),
             units="m",
             desc="Distance to the nearest turbine less the least spacing; feasible from 0 up",
         )
@@ -27,7 +27,7 @@ class NearestSpacingComp(StudyComponent):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         own, _, (margins, _, _) = self._neighbours(inputs)
-        outputs["spacing_margin"] = 0.0
+        outputs["spacing_margin"] = np.where(self._active(inputs), 0.0, ABSENT_MARGIN)
         np.add.at(outputs["spacing_margin"], own, margins)
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
@@ -41,13 +41,14 @@ class NearestSpacingComp(StudyComponent):
 
     def _neighbours(self, inputs: Any) -> Any:
         x, y = inputs["x_turbines"], inputs["y_turbines"]
-        own, other = nearest_pairs(x.real, y.real, self.study.min_spacing)
+        present = np.flatnonzero(self._active(inputs))
+        own, other = (present[each] for each in nearest_pairs(x.real[present], y.real[present], self.study.min_spacing))
         return own, other, pair_margins(x, y, own, other, self.study.min_spacing)
 
     def _slopes(self, inputs: Any) -> dict[str, Any]:
         if (key := inputs.asarray().tobytes()) != self._slopes_key:
             own, other, (_, *slopes) = self._neighbours(inputs)
-            places, shape = (np.tile(own, 2), np.concatenate([own, other])), (self.study.n_turbines,) * 2
+            places, shape = (np.tile(own, 2), np.concatenate([own, other])), (self.n_slots,) * 2
             self._slopes_key = key
             self._jacobians = {
                 name: csr_array((np.concatenate([-slope, slope]), places), shape)

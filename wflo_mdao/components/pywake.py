@@ -2,12 +2,16 @@
 
 from typing import Any
 
-from wflo_mdao.components.base import POSITIONS, EnergyComponent
+import numpy as np
+
+from wflo_mdao.components.base import POSITIONS
+from wflo_mdao.components.external import ExternalComponent
 from wflo_mdao.physics.external.pywake import PyWakeFarm
 from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.study import Study
 
 
-class PyWakeComp(EnergyComponent):
+class PyWakeComp(ExternalComponent):
     """From positions to AEP by PyWake, whose autograd gives the gradient. Those by turbine are finite differences."""
 
     def initialize(self) -> None:
@@ -18,15 +22,13 @@ class PyWakeComp(EnergyComponent):
     def setup(self) -> None:
         if self.options["priced"]:
             raise InputError("a PyWake model has its own wind, so the study's prices cannot weight it")
-        self._farm = PyWakeFarm(self.study, self.options["model"], self.options["arguments"])
-        self._add_positions()
-        self._add_energy_outputs()
+        super().setup()
         self.declare_partials("aep", POSITIONS)
         self.declare_partials("turbine_aep", POSITIONS, method="fd", step=0.01)
 
-    def compute(self, inputs: Any, outputs: Any) -> None:
-        self._set_energy(outputs, self._farm.turbine_aep(inputs["x_turbines"], inputs["y_turbines"]))
-
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        gradient = self._farm.aep_gradient(inputs["x_turbines"], inputs["y_turbines"])
+        gradient = self._ask("aep_gradient", inputs, np.zeros((2, self.n_slots)))
         partials["aep", "x_turbines"], partials["aep", "y_turbines"] = gradient
+
+    def _build_farm(self, study: Study) -> Any:
+        return PyWakeFarm(study, self.options["model"], self.options["arguments"])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.components.base import ABSENT_MARGIN, POSITIONS, StudyComponent
 from wflo_mdao.physics.spacing import pair_margins
 
 
@@ -12,7 +12,7 @@ class SpacingComp(StudyComponent):
     """One row for each pair, in the order of `numpy.triu_indices(n, 1)`. A lone turbine has one row of zero."""
 
     def setup(self) -> None:
-        self._pairs = np.triu_indices(self.study.n_turbines, 1)
+        self._pairs = np.triu_indices(self.n_slots, 1)
         rows = np.arange(len(self._pairs[0]))
         self._add_positions()
         self.add_output(
@@ -25,13 +25,16 @@ class SpacingComp(StudyComponent):
             self.declare_partials("spacing_margin", POSITIONS, rows=np.tile(rows, 2), cols=np.concatenate(self._pairs))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        if self.study.n_turbines > 1:
+        if self.n_slots > 1:
             outputs["spacing_margin"] = self._margins(inputs)[0]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        if self.study.n_turbines > 1:
+        if self.n_slots > 1:
             for name, slope in zip(POSITIONS, self._margins(inputs)[1:], strict=True):
                 partials["spacing_margin", name] = np.concatenate([-slope, slope])
 
     def _margins(self, inputs: Any) -> Any:
-        return pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, self.study.min_spacing)
+        rows = pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, self.study.min_spacing)
+        if (active := self._active(inputs)).all():
+            return rows
+        return np.where(active[self._pairs[0]] & active[self._pairs[1]], rows, [[ABSENT_MARGIN], [0.0], [0.0]])

@@ -18,12 +18,12 @@ class WakeDeficitComp(FlowComponent):
         super().setup()
         self.add_output(
             "rotor_speed",
-            shape=(self.study.n_turbines, *self.study.wind.speeds.shape),
+            shape=(self.n_slots, *self.study.wind.speeds.shape),
             units="m/s",
             desc="Waked wind speed on the axes (turbine, direction, speed)",
         )
         self._products = 0
-        self._advice_due = self.study.n_turbines * self.study.wind.n_states > _LARGE
+        self._advice_due = self.n_slots * self.study.wind.n_states > _LARGE
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         farm, x, y = self._flow_at(inputs)
@@ -48,7 +48,7 @@ class WakeDeficitComp(FlowComponent):
         if self._advice_due and self._products > _MANY_PRODUCTS:
             self._advice_due = False
             warnings.warn(
-                f"{self.pathname}: these total derivatives pass {self.study.n_turbines} turbines x "
+                f"{self.pathname}: these total derivatives pass {self.n_slots} turbines x "
                 f"{self.study.wind.n_states} wind states through the chain again and again. "
                 "WindFarmGroup(fused=True) gives the same totals far sooner.",
                 om.DerivativesWarning,

@@ -1,6 +1,7 @@
 """Where drivers reach into OpenMDAO's private interface to a model. Values here are in their source's units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +39,7 @@ class Adapter:
     def __init__(self, driver: Any) -> None:
         self._driver, self.problem = driver, driver._problem()
         self.model = self.problem.model
+        self.runs_everything = False  # even components that no derivative ties to the design variables
         driver._check_for_missing_objective()
         driver._total_jac = driver._total_jac_linear = None
         self.design_variables = [self._variable(*item) for item in driver._designvars.items()]
@@ -72,7 +74,8 @@ class Adapter:
     def run_model(self) -> None:
         with RecordingDebugging(self._driver._get_name(), self._driver.iter_count, self._driver):
             self._driver.iter_count += 1
-            self._driver._run_solve_nonlinear()
+            with self.model._relevance.active(False) if self.runs_everything else nullcontext():
+                self._driver._run_solve_nonlinear()
 
     def totals(self) -> Floats:
         """The objective and all constraints against all design variables."""
@@ -102,14 +105,17 @@ class Adapter:
             products = self.problem.compute_jacvec_product(list(by_source), sources, "rev", by_source)
         return np.concatenate([np.ravel(products[each.source])[each.indices] for each in self.design_variables])
 
-    def run_inner(self, inner: Any, around_each_run: Callable[[Callable[[], None]], None]) -> None:
-        """Run another driver on this problem, from where the model stands."""
+    def run_inner(
+        self, inner: Any, around_each_run: Callable[[Callable[[], None]], None], hidden: Collection[str] = ()
+    ) -> None:
+        """Run another driver on this problem, from where the model stands, without the `hidden` design variables."""
         driver, run_model = self._driver, inner._run_solve_nonlinear
+        shown = {name: meta for name, meta in driver._designvars.items() if name not in hidden}
 
         self.problem._driver, inner._run_solve_nonlinear = inner, lambda: around_each_run(run_model)
         try:
             inner._set_problem(self.problem)
-            inner._update_voi_meta(self.model, dict(driver._responses), driver._designvars)
+            inner._update_voi_meta(self.model, dict(driver._responses), shown)
             inner._setup_driver(self.problem)
             inner._setup_recording()
             inner.result.success = not inner.run()

@@ -1,18 +1,27 @@
 """The default driver."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from wflo_mdao.drivers.executors import thread_workers
 from wflo_mdao.drivers.parallel import ParallelDriver
 from wflo_mdao.search.auto import auto, warm_up_auto
-from wflo_mdao.search.evaluator import Evaluator
+from wflo_mdao.search.auto_count import auto_with_count
+from wflo_mdao.search.evaluator import Evaluator, with_fixed_count
+from wflo_mdao.search.resizing import warm_up_resizing
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.workers import Workers
 
 
 class AutoDriver(ParallelDriver):
-    """Seeds with lattices, anneals the most promising layouts, and polishes with gradients. 60 s by default."""
+    """Seeds with lattices, anneals the most promising layouts, and polishes with gradients. 60 s by default.
+
+    Given a range of counts, it chooses the count too.
+    """
+
+    def _chooses_count(self) -> bool:
+        return True
 
     def _default_seconds(self) -> float:
         return 60.0
@@ -25,9 +34,19 @@ class AutoDriver(ParallelDriver):
     @contextmanager
     def _workers(self, evaluator: Evaluator) -> Iterator[Workers]:
         with self._pool(thread_workers) as workers:
-            if workers.elsewhere and evaluator.placement:
-                workers.map(warm_up_auto, [(evaluator.placement,)] * workers.count)
+            if evaluator.slots and not evaluator.placement:
+                warm_up_resizing(evaluator.slots, evaluator.start)
+            if workers.elsewhere and (placement := with_fixed_count(evaluator).placement):
+                workers.map(warm_up_auto, [(placement,)] * workers.count)
             yield workers
 
     def _search(self, run: Run) -> None:
-        auto(run)
+        if run.evaluator.placement or not run.evaluator.slots:
+            auto(run)
+            return
+        tried = [(count, self._model_evaluator.sign * objective) for count, objective in auto_with_count(run)]
+        self._details["tried"] = [
+            {"n_turbines": count, "feasible": math.isfinite(value)}
+            | ({"objective": value} if math.isfinite(value) else {})
+            for count, value in tried
+        ]

@@ -7,10 +7,12 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
+import openmdao.api as om
 from openmdao.core.driver import Driver
 
 from wflo_mdao.drivers.adapter import Adapter
 from wflo_mdao.drivers.executors import one_blas_thread
+from wflo_mdao.drivers.goals import NoGoal
 from wflo_mdao.drivers.inspection import Inspection
 from wflo_mdao.drivers.interrupt import interruptible
 from wflo_mdao.drivers.model_evaluator import ModelEvaluator
@@ -18,9 +20,10 @@ from wflo_mdao.drivers.observer import Observer
 from wflo_mdao.drivers.resuming import Resumption
 from wflo_mdao.physics.threads import available_cores
 from wflo_mdao.plant.errors import InputError, InputWarning
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.budget import Budget
 from wflo_mdao.search.checkpoint import fingerprint
-from wflo_mdao.search.evaluator import Evaluator, Point
+from wflo_mdao.search.evaluator import Evaluator, Point, with_fixed_count
 from wflo_mdao.search.run import Run, Step
 from wflo_mdao.search.start import make_feasible, warm_up_repair
 from wflo_mdao.search.workers import Workers
@@ -39,6 +42,7 @@ class Outcome:
     evaluations: int
     interrupted: bool
     history: tuple[Step, ...]
+    layout: Layout | None  # the turbines that are present, if the model has a site
     details: dict[str, Any]  # what the method adds, such as its steps or starts; plain data
 
 
@@ -71,9 +75,13 @@ class LayoutDriver(Driver):
     def _search(self, run: Run) -> None:
         raise NotImplementedError
 
+    def _chooses_count(self) -> bool:
+        """If not, it keeps the turbines that are present at the start."""
+        return False
+
     def _warm_up(self, evaluator: Evaluator) -> None:
-        """Call each kernel that `_search` will, at next to no cost."""
-        if evaluator.objective_is_energy:
+        """Call each kernel that `_search` will, at next to no cost. This evaluator's count is fixed."""
+        if evaluator.goal:
             evaluator.linearise(evaluator.start)
 
     def _get_name(self) -> str:
@@ -90,7 +98,12 @@ class LayoutDriver(Driver):
         self.outcome, self._details = None, {}
         self._adapter = adapter = _checked(Adapter(self))
         self._cores = self._chosen("workers") or available_cores()
-        self._inspection = inspection = Inspection(adapter, self._cores)
+        self._inspection = inspection = Inspection(adapter, self._cores, self._chooses_count())
+        if inspection.space.hidden:
+            message = (
+                f"{self._get_name()} keeps the count of turbines; to choose it, wrap it in TurbineCountSweepDriver"
+            )
+            warnings.warn(message, om.DriverWarning, stacklevel=2)
         if inspection.study:
             inspection.study.check_capacity()
         model = ModelEvaluator(adapter, inspection, self.options["constraint_tolerance"])
@@ -100,10 +113,11 @@ class LayoutDriver(Driver):
         start = self._began_at.get(start, start) if self.options["resume"] else start
         resumption = Resumption(self, adapter, inspection, self._default_seconds(), start)
         self._checkpoint = resumption.checkpoint
-        if evaluator.placement:
-            warm_up_repair(evaluator.placement)
+        fixed = with_fixed_count(evaluator)
+        if fixed.placement:
+            warm_up_repair(fixed.placement)
         model.evaluate(model.start)
-        self._warm_up(evaluator)
+        self._warm_up(fixed)
         with self._workers(evaluator) as workers, nullcontext() if evaluator is model else one_blas_thread():
             seed, seconds, evaluations = resumption.settings.values()
             run = Run(evaluator, Budget(seconds, evaluations), np.random.default_rng(seed), workers)
@@ -116,7 +130,8 @@ class LayoutDriver(Driver):
                 inspection.space.set(run.best.design)
             seconds = run.budget.elapsed
         final = model.evaluate(run.best.design)
-        faults, self._began_at = _faults(inspection, final), {fingerprint(adapter.get_design()): start}
+        layout = inspection.layout()
+        faults, self._began_at = _faults(inspection, layout, final), {fingerprint(adapter.get_design()): start}
         if faults:
             message = f"no feasible design was found ({'; '.join(faults)})"
         else:
@@ -132,6 +147,7 @@ class LayoutDriver(Driver):
             evaluations=run.budget.evaluations,
             interrupted=run.budget.interrupted,
             history=tuple(step._replace(objective=model.sign * step.objective) for step in run.history),
+            layout=layout,
             details=self._details,
         )
         self._say(f"{message}, after {run.budget.evaluations:,} evaluations in {seconds:.1f} s")
@@ -171,7 +187,13 @@ class LayoutDriver(Driver):
 
     def _choose_evaluator(self, inspection: Inspection, model: ModelEvaluator) -> Evaluator:
         asked = self.options["evaluator"]
-        kernels, reason = (None, "that was asked for") if asked == "model" else inspection.kernel_evaluator()
+        kernels, reason = None, "that was asked for"
+        if asked != "model":
+            try:
+                kernels = model.with_goal(inspection.goal())
+                reason = "the problem is the group's own objective, spacing and boundary"
+            except NoGoal as why:
+                reason = str(why)
         if asked == "kernels" and kernels is None:
             raise InputError(f"{self._get_name()}: the kernel evaluator cannot be used, because {reason}")
         self._say(f"using the {'kernel' if kernels else 'model'} evaluator, because {reason}")
@@ -195,9 +217,9 @@ def _checked(adapter: Adapter) -> Adapter:
     return adapter
 
 
-def _faults(inspection: Inspection, final: Point) -> list[str]:
+def _faults(inspection: Inspection, layout: Layout | None, final: Point) -> list[str]:
     """Why the design that the model now holds is infeasible: by shapely for the site, else by the model."""
     if not np.isfinite(final.objective):
         return ["the model failed, or gave values that are not finite"]
-    faults = inspection.study.violations(*inspection.positions()) if inspection.study else []
+    faults = inspection.study.violations_of(layout) if inspection.study and layout else []
     return faults or ([f"a constraint is missed by {final.violation:.3g}, as scaled"] if final.violation else [])

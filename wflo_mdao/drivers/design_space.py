@@ -1,24 +1,30 @@
 """The driver's design variables as one scaled vector, and which of its entries place turbines."""
 
+import copy
 from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.base import POSITIONS
-from wflo_mdao.drivers.adapter import Adapter
+from wflo_mdao.components.base import POSITIONS, SWITCHES
+from wflo_mdao.drivers.adapter import Adapter, Variable
 from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.search.evaluator import Placement
+from wflo_mdao.search.placement import Placement
 from wflo_mdao.search.site import build_site
+from wflo_mdao.search.slots import Slots
 
 
 class DesignSpace:
     """A value is `offset + scale * design`. Positions are scaled by the rotor, and the rest as the user asked."""
 
-    def __init__(self, adapter: Adapter, boundary: Any, farm: Farm | None) -> None:
-        """`boundary` is the BoundaryComp whose site the turbines must keep to, or None."""
+    def __init__(self, adapter: Adapter, boundary: Any, farm: Farm | None, switches: list[Variable]) -> None:
+        """`boundary` is the BoundaryComp whose site the turbines must keep to, or None. `switches` set the count."""
         self._adapter, variables = adapter, adapter.design_variables
         values = adapter.get_design()
+        self._values, self._free = values, np.arange(len(values))
+        self.hidden: list[str] = []  # design variables that are held, and which an inner driver must not see
+        self._switches = switches
         self.scale = 1 / np.abs(np.concatenate([variable.scaler for variable in variables]))
         self.offset = np.zeros(len(values))
         lower, upper = (np.concatenate([getattr(each, end) for each in variables]) for end in ("lower", "upper"))
@@ -26,16 +32,43 @@ class DesignSpace:
         ranged = np.isfinite(upper - lower) & (upper > lower)
         self.scale[ranged] = np.maximum(self.scale, (upper - lower) / 20)[ranged]
         self.placement = None if boundary is None or farm is None else self._find_placement(values, boundary, farm)
+        self.slots = self._find_slots(boundary, self.placement) if self.placement else None
         self.start, self.lower, self.upper = map(self.design_of, (values, lower, upper))
         if self.placement:  # no feasible design is lost, and methods that need bounds have them
             lowest, highest = self.placement.bounds(len(values))
             self.lower, self.upper = np.clip(lowest, self.lower, self.upper), np.clip(highest, self.lower, self.upper)
+            self.placement = None if boundary.study.count_range else self.placement
+        self.present = None if self.slots is None else self.slots.present(self.start)
+
+    def held(self, design: Floats) -> "DesignSpace":
+        """With the count held at this design's, which is its start."""
+        if self.slots is None or self.placement:
+            return self
+        if self.slots.count(design) == self.slots.n_fixed:
+            raise InputError("none of the turbines that are present may move")
+        other, free = copy.copy(self), self.slots.free_entries(design)
+        other._values, other._free, other.hidden = self.values_of(design), free, self.switch_names
+        other.start, other.lower, other.upper = design[free], self.lower[free], self.upper[free]
+        other.scale, other.offset, other.present = self.scale[free], self.offset[free], self.slots.present(design)
+        other.placement = self.slots.held(design)
+        other.slots = Slots.of(other.placement)
+        return other
+
+    @property
+    def switch_names(self) -> list[str]:
+        return [variable.name for variable in self._switches]
 
     def values_of(self, design: Floats) -> Floats:
-        return self.offset + self.scale * design
+        values = self._values.copy()
+        values[self._free] = self.offset + self.scale * design
+        return values
 
     def design_of(self, values: Floats) -> Floats:
-        return (values - self.offset) / self.scale
+        return (values[self._free] - self.offset) / self.scale
+
+    def by_design(self, by_values: Floats) -> Floats:
+        """From derivatives by the values, on the last axis."""
+        return by_values[..., self._free] * self.scale
 
     def get(self) -> Floats:
         """The design that the model holds now."""
@@ -43,6 +76,25 @@ class DesignSpace:
 
     def set(self, design: Floats) -> None:
         self._adapter.set_design(self.values_of(design))
+
+    def _find_slots(self, boundary: Any, whole: Placement) -> Slots:
+        if not (counts := boundary.study.count_range):
+            return Slots.of(whole)
+        entries: dict[int, int] = {}
+        present, first = self._adapter.problem.get_val(f"{boundary.pathname}.{SWITCHES}") > 0.5, 0
+        if not counts[0] <= present.sum():
+            raise InputError(
+                f"{SWITCHES} starts with {present.sum()} turbines, outside the range of {counts[0]}:{counts[1]}"
+            )
+        for variable in self._adapter.design_variables:
+            if variable in self._switches:
+                entries |= {slot: first + k for k, slot in enumerate(variable.indices.tolist())}
+            first += len(variable)
+        self.scale[list(entries.values())] = 1.0
+        slots = Slots.of(whole, present, entries, counts[0])
+        if slots.fewest > slots.most:
+            raise InputError("none of the turbines that can be present may move")
+        return slots
 
     def _find_placement(self, values: Floats, boundary: Any, farm: Farm) -> Placement | None:
         """Watch the positions while the variables change. That sees through units, indices and promotion alike."""

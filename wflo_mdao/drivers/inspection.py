@@ -6,24 +6,33 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
-from wflo_mdao.components.aep import AEPComp
-from wflo_mdao.components.base import EnergyComponent, FlowComponent
+from wflo_mdao.components.base import POSITIONS, SWITCHES, EnergyComponent, FlowComponent, StudyComponent
 from wflo_mdao.components.boundary import BoundaryComp
-from wflo_mdao.components.fused_aep import FusedAEPComp
+from wflo_mdao.components.profit import ProfitComp
 from wflo_mdao.components.spacing import SpacingComp
 from wflo_mdao.drivers.adapter import Adapter, Variable
 from wflo_mdao.drivers.design_space import DesignSpace
-from wflo_mdao.groups.wind_farm import SPACING_FORMS, WindFarmGroup
+from wflo_mdao.drivers.goals import NoGoal, goal_of, objective_group
+from wflo_mdao.groups.wind_farm import SPACING_FORMS
 from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Ints
-from wflo_mdao.search.kernel_evaluator import KernelEvaluator
+from wflo_mdao.search.goal import Goal
 
 _SPACING = tuple(SPACING_FORMS.values())
+_FIGURES = {
+    "aep": "aep_gwh",
+    "value": "value_usd",
+    "annual_cost": "annual_cost_usd",
+    "coe": "coe_usd_per_mwh",
+    "profit": "profit_usd",
+}
 
 
 class Inspection:
-    def __init__(self, adapter: Adapter, threads: int) -> None:
+    def __init__(self, adapter: Adapter, threads: int, chooses_count: bool) -> None:
         self._adapter = adapter
         for flow in adapter.model.system_iter(typ=FlowComponent):
             flow.farm.threads = threads
@@ -37,48 +46,65 @@ class Inspection:
         self.study: Study | None = None  # the study whose spacing and boundary must both hold
         if self._boundary and self._spacing and self._same_turbines(self._boundary, self._spacing):
             self.study = self._boundary.study
-        self.space = DesignSpace(adapter, self._boundary, self._farm(self.study, threads) if self.study else None)
+        self.space = self._design_space(threads, chooses_count)
 
-    def positions(self) -> tuple[Any, Any]:
-        """Where the model now has the turbines of `study`."""
+    def layout(self) -> Layout | None:
+        """The turbines of `study` that the model now has, unless they are nowhere."""
+        if self.study is None:
+            return None
         get_val, path = self._adapter.problem.get_val, self._boundary.pathname
-        return get_val(f"{path}.x_turbines", "m"), get_val(f"{path}.y_turbines", "m")
+        x, y = (get_val(f"{path}.{name}", "m") for name in POSITIONS)
+        if not np.abs([x, y]).max() < 1e9:
+            return None
+        layout = self.study.slots.moved_to(x, y)
+        return layout.subset(get_val(f"{path}.{SWITCHES}") > 0.5) if self.study.count_range else layout
 
     def turbines_of(self, variable: Variable) -> Ints:
         """The two turbines that each entry of a response depends on, or -1 where that is not fixed."""
-        owner, n = self._margins.get(variable.name), self.study.n_turbines if self.study else 0
+        owner, n = self._margins.get(variable.name), len(self.study.slots) if self.study else 0
         if n and owner is self._boundary:
             return np.column_stack([variable.indices, variable.indices])
         if n > 1 and owner is self._spacing and isinstance(owner, SpacingComp):
             return np.column_stack(np.triu_indices(n, 1))[variable.indices]
         return np.full((len(variable), 2), -1)
 
-    def kernel_evaluator(self) -> tuple[KernelEvaluator | None, str]:
-        """The evaluator, or None with the reason why the whole model must run."""
-        adapter, space, placement = self._adapter, self.space, self.space.placement
-        objective = adapter.objectives[0]
-        component = adapter.owner(objective.source)
-        group = adapter.owner(component.pathname) if "." in component.pathname else adapter.model
-        is_total = objective.source.rpartition(".")[2] in ("aep", "value")
-        if type(group) is not WindFarmGroup or type(component) not in (AEPComp, FusedAEPComp) or not is_total:
-            return None, "the objective is not the AEP or value from a WindFarmGroup's own kernels"
-        if group.options["energy"]:
-            return None, "the group was given a component of its own for the energy"
-        if objective.scaler[0] > 0:
-            message = f"{objective.name} is being minimised; to maximise it, use scaler=-1"
-            warnings.warn(message, om.DriverWarning, stacklevel=2)
-            return None, f"{objective.name} is to be minimised"
+    def goal(self) -> Goal:
+        """What the kernels need to stand in for the model. It raises NoGoal if they cannot."""
+        adapter, space, slots = self._adapter, self.space, self.space.slots
+        group = objective_group(adapter)
         own = self.study and (self._boundary, self._spacing) == (group.boundary, group.spacing)
         if not own or len(adapter.constraints) != 2 or not all(map(_is_plain_margin, adapter.constraints)):
-            return None, "the constraints are not just the group's two margins, from 0 up"
-        if placement is None or 2 * len(placement.site.movable) != len(space.start):
-            return None, "the design variables are not just the turbines' positions"
+            raise NoGoal("the constraints are not just the group's two margins, from 0 up")
+        if slots is None or 2 * len(slots.whole.site.movable) + len(slots.switches) != len(space.start):
+            raise NoGoal("the design variables are not just the turbines' positions")
         if not all(adapter.is_independent(self._source(flow, "wec_factor")) for flow in self._flows()):
-            return None, "another component computes wec_factor"
-        evaluator = KernelEvaluator(placement)
-        if np.any(space.lower > evaluator.lower + 1e-9) or np.any(space.upper < evaluator.upper - 1e-9):
-            return None, "the bounds on the positions cut into the site"
-        return evaluator, "the problem is the group's own objective, spacing and boundary"
+            raise NoGoal("another component computes wec_factor")
+        lower, upper = slots.whole.bounds(len(space.start))
+        if np.any(np.isfinite(lower) & ((space.lower > lower + 1e-9) | (space.upper < upper - 1e-9))):
+            raise NoGoal("the bounds on the positions cut into the site")
+        return goal_of(adapter, group, slots)
+
+    def figures(self) -> dict[str, float]:
+        """Those of the study's farm that the model now holds."""
+        found = {}
+        for part in self._adapter.model.system_iter(typ=StudyComponent):
+            for name in _FIGURES.keys() & part.get_io_metadata("output").keys() if part.study is self.study else ():
+                found[_FIGURES[name]] = self._adapter.problem.get_val(f"{part.pathname}.{name}").item()
+        return {key: found[key] for key in _FIGURES.values() if key in found}
+
+    def _design_space(self, threads: int, chooses_count: bool) -> DesignSpace:
+        adapter, parts = self._adapter, self._adapter.model.system_iter(typ=StudyComponent)
+        sources = {self._source(part, SWITCHES) for part in parts if SWITCHES in part.get_io_metadata("input")}
+        adapter.runs_everything = bool(sources)  # what depends on a switch may well declare no partial by it
+        switches = [variable for variable in adapter.design_variables if variable.source in sources]
+        space = DesignSpace(adapter, self._boundary, self._farm(self.study, threads) if self.study else None, switches)
+        if switches and not space.slots:
+            raise InputError(
+                f"{SWITCHES} as a design variable needs the positions too, and both margins as constraints"
+            )
+        if self.study and self.study.count_range and not adapter.is_independent(self._source(self._boundary, SWITCHES)):
+            raise InputError(f"a component computes {SWITCHES}, but this driver must set it or hold it")
+        return space if switches and chooses_count else space.held(space.start)
 
     def _enforced(self, kinds: Any) -> Any:
         """The one component of these kinds whose whole margin must be at least 0."""
@@ -111,10 +137,12 @@ class Inspection:
         """The model's own farm, or our nearest to another program's, for the search to try its moves on."""
         objective = self._adapter.owner(self._adapter.objectives[0].source)
         priced = isinstance(objective, EnergyComponent) and objective.options["priced"]
+        priced |= isinstance(objective, ProfitComp) and objective.priced
         for flow in sorted(self._flows(), key=lambda flow: flow.farm.priced != priced):
             farm = flow.farm if flow.farm.priced == priced else Farm(flow.farm.study, priced=priced)
             wec_factor = self._adapter.problem.get_val(f"{flow.pathname}.wec_factor").item()
             return farm.variant(wec_factor=wec_factor, threads=threads)
+        study = study.filled()
         return Farm(study.replace(wake="bastankhah2016") if study.wake.is_floris else study, threads, priced)
 
 

@@ -1,5 +1,6 @@
 """The evaluator that runs the user's whole model, with all its constraints."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -8,21 +9,22 @@ from openmdao.utils.units import convert_units
 from scipy.sparse import csr_array
 
 from wflo_mdao.drivers.adapter import Adapter, Variable
+from wflo_mdao.drivers.design_space import DesignSpace
 from wflo_mdao.drivers.inspection import Inspection
 from wflo_mdao.plant.values import Floats, Ints
-from wflo_mdao.search.evaluator import Point, Pullback, judge
+from wflo_mdao.search.evaluator import Evaluator, Point, Pullback, judge
+from wflo_mdao.search.goal import Goal
+from wflo_mdao.search.kernel_evaluator import KernelEvaluator
 from wflo_mdao.search.site import ACCEPTED_OVERSTEP
 
 
 class ModelEvaluator:
     """Each finite limit of a constraint becomes one row: `factor * (responses[entry] - limit)`."""
 
-    objective_is_energy = False
-
     def __init__(self, adapter: Adapter, inspection: Inspection, tolerance: float) -> None:
-        space, diameters = inspection.space, inspection.diameters
-        self.adapter, self._inspection, self.space = adapter, inspection, space
-        self.start, self.lower, self.upper, self.placement = space.start, space.lower, space.upper, space.placement
+        self.adapter, self._inspection, diameters = adapter, inspection, inspection.diameters
+        self.goal: Goal | None = None
+        self._use(inspection.space)
         self.approximates_slopes = adapter.approximates()
         self.sign = float(np.sign(adapter.objectives[0].scaler[0]))
         sizes = [len(variable) for variable in adapter.objectives + adapter.constraints]
@@ -38,6 +40,23 @@ class ModelEvaluator:
             self.n_equalities += 0 if variable.equals is None else block.shape[1]
         entries, self._factors, self._limits, self._tolerance = np.hstack(blocks)
         self._entries = entries.astype(int)
+
+    def with_goal(self, goal: Goal) -> Evaluator:
+        """The kernels in the model's place, at once or whenever the count is held."""
+        if self.placement:
+            return KernelEvaluator(self.placement, goal)
+        other = copy.copy(self)
+        other.goal = goal
+        return other
+
+    def held(self, design: Floats) -> Evaluator:
+        other = copy.copy(self)
+        other._use(self.space.held(design))
+        return other.with_goal(self.goal) if self.goal else other
+
+    def _use(self, space: DesignSpace) -> None:
+        self.space, self.slots, self.placement = space, space.slots, space.placement
+        self.start, self.lower, self.upper = space.start, space.lower, space.upper
         self._last: Point | None = None
 
     def evaluate(self, design: Floats) -> Point:
@@ -70,20 +89,24 @@ class ModelEvaluator:
             seeds = np.bincount(self._entries, weights * self._factors, self._splits[-1]).astype(float)
             seeds[0] = objective_weight * self.sign
             if totals is not None:
-                return seeds @ totals * self.space.scale
-            return self.adapter.reverse_product(np.split(seeds, self._splits[:-1])) * self.space.scale
+                return self.space.by_design(seeds @ totals)
+            return self.space.by_design(self.adapter.reverse_product(np.split(seeds, self._splits[:-1])))
 
         return point, pullback
 
     def jacobian(self, design: Floats, rows: Ints) -> tuple[Floats, Any]:
         if self._last is None or not np.array_equal(design, self._last.design):
             self.evaluate(design)
-        totals = self.adapter.totals() * self.space.scale
+        totals = self.space.by_design(self.adapter.totals())
         return self.sign * totals[0], csr_array(totals[self._entries[rows]] * self._factors[rows, None])
 
     def row_turbines(self) -> Ints:
         responses = self.adapter.objectives + self.adapter.constraints
-        return np.vstack([self._inspection.turbines_of(variable) for variable in responses])[self._entries]
+        slots = np.vstack([self._inspection.turbines_of(variable) for variable in responses])[self._entries]
+        if (present := self.space.present) is None:
+            return slots
+        # The rows of an absent turbine are constant, so any turbine may stand for it.
+        return np.where(slots < 0, -1, np.searchsorted(present, slots) % len(present))
 
 
 def _rows(variable: Variable, first: int, diameter: float | None, tolerance: float) -> Floats:

@@ -6,20 +6,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import openmdao.api as om
 from openmdao.core.driver import Driver
 
 from wflo_mdao.components.base import FlowComponent
 from wflo_mdao.drivers.adapter import Adapter
-from wflo_mdao.drivers.design_space import DesignSpace
 from wflo_mdao.drivers.inspection import Inspection
 from wflo_mdao.drivers.model_evaluator import ModelEvaluator
 from wflo_mdao.groups.layout_problem import layout_problem
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
-from wflo_mdao.plant.values import Floats, Ints
-from wflo_mdao.search.evaluator import Placement
+from wflo_mdao.plant.values import Ints
+from wflo_mdao.search.placement import Placement
 
 _built = threading.local()
 
@@ -37,16 +35,22 @@ class Replica:
 
     @classmethod
     def of_layout(cls, placement: Placement) -> "Replica":
-        """For a problem that the kernel evaluator can stand in for, which needs no function from the user."""
+        """For a problem that the kernel evaluator can stand in for, which needs no function from the user.
+
+        At a fixed count, the best yield gives the best COE and profit too.
+        """
         farm = placement.farm
-        study = farm.study.replace(layout=farm.study.layout.moved_to(placement.x, placement.y))
+        study = farm.study.replace(layout=farm.study.layout.moved_to(placement.x, placement.y), economics=None)
         objective = "value" if farm.priced else "aep"
         return cls(partial(_layout_problem, study, placement.site.movable, farm.rules.wec, objective), None, 0.0)
 
-    def evaluator(self) -> ModelEvaluator:
+    def evaluator(self, hold: bool = False) -> ModelEvaluator:
+        """With `hold`, its designs keep the count that the original started with."""
         if getattr(_built, "key", None) != self._key:
             adapter = self._adapter()
-            _built.evaluator = ModelEvaluator(adapter, Inspection(adapter, threads=1), self._tolerance)
+            _built.evaluator = ModelEvaluator(
+                adapter, Inspection(adapter, threads=1, chooses_count=not hold), self._tolerance
+            )
             _built.key = self._key
         return _built.evaluator
 
@@ -68,20 +72,6 @@ class Replica:
             flow.set_turbulence(self._turbulence.get(flow.pathname))
         problem.run_model()
         return adapter
-
-    def outgoing(self, space: DesignSpace, design: Floats) -> Floats:
-        """A design of the original problem as values of the replica's design variables."""
-        if self._signature or not space.placement:
-            return space.values_of(design)
-        return np.concatenate([axis[space.placement.site.movable] for axis in space.placement.positions(design)])
-
-    def incoming(self, space: DesignSpace, values: Floats) -> Floats:
-        placement = space.placement
-        if self._signature or not placement:
-            return space.design_of(values)
-        x, y = placement.x.copy(), placement.y.copy()
-        x[placement.site.movable], y[placement.site.movable] = np.split(values, 2)
-        return placement.design(space.start, x, y)
 
 
 def _signature(adapter: Adapter) -> list[str]:

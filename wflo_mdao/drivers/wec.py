@@ -60,7 +60,7 @@ class WECDriver(WrappingDriver):
             options = self._handed_down(run, index, int(run.rng.integers(2**31)), self._cores) | self._relayed(run)
             space.set(design := run.memory["design"])
             with lending_model(run), self._relaxed(flows, stage), self._tolerance(stage.tolerance):
-                spent = run_within(self._model_evaluator, self.inner, allowance, options, run.budget)
+                spent = run_within(self._model_evaluator, self.inner, allowance, options, run.budget, self._holds_count)
             run.budget.evaluations += spent
             design = space.get() if np.isfinite(space.get()).all() else design
             point = run.evaluate_repaired(design)

@@ -45,6 +45,14 @@ class WrappingDriver(LayoutDriver):
     def _inner_is_ours(self) -> bool:
         return isinstance(self.inner, LayoutDriver)
 
+    def _chooses_count(self) -> bool:
+        return self._inner_is_ours and self.inner._chooses_count()
+
+    @property
+    def _holds_count(self) -> bool:
+        """Within each run of the inner driver."""
+        return not self._chooses_count()
+
     def _warm_up(self, evaluator: Evaluator) -> None:
         if self._inner_is_ours:
             if self.inner.options["checkpoint"]:
@@ -91,10 +99,16 @@ def lending_model(run: Run) -> Iterator[None]:
         run.model_is_lent = False
 
 
-def run_within(model: ModelEvaluator, driver: Any, allowance: Allowance, options: dict[str, Any], outer: Budget) -> int:
-    """Run any driver on the model's problem, and return its evaluations. `options` are for drivers of ours."""
+def run_within(
+    model: ModelEvaluator, driver: Any, allowance: Allowance, options: dict[str, Any], outer: Budget, hold: bool
+) -> int:
+    """Run any driver on the model's problem, and return its evaluations. `options` are for drivers of ours.
+
+    With `hold`, the driver cannot change the count.
+    """
+    hidden = model.space.switch_names if hold else []
     if not isinstance(driver, LayoutDriver):
-        return _run_foreign(model, driver, Budget(*allowance), outer)
+        return _run_foreign(model, driver, Budget(*allowance), outer, hidden)
     seconds = min(allowance.seconds, driver.options["time_limit"] or math.inf)
     evaluations = min(allowance.evaluations, driver.options["max_evaluations"] or math.inf)
     limits: dict[str, Any] = {
@@ -104,13 +118,13 @@ def run_within(model: ModelEvaluator, driver: Any, allowance: Allowance, options
     if "checkpoint" in options and os.path.exists(options["checkpoint"]):
         limits = dict.fromkeys(limits) | {"resume": True}  # it goes on within the limits that it was given
     with changed(driver.options, options | limits):
-        model.adapter.run_inner(driver, lambda run_model: run_model())
+        model.adapter.run_inner(driver, lambda run_model: run_model(), hidden)
     assert driver.outcome is not None
     outer.interrupted |= driver.outcome.interrupted
     return driver.outcome.evaluations
 
 
-def _run_foreign(model: ModelEvaluator, driver: Any, budget: Budget, outer: Budget) -> int:
+def _run_foreign(model: ModelEvaluator, driver: Any, budget: Budget, outer: Budget, hidden: list[str]) -> int:
     """If it has to be stopped, the model is left at its best design, or at its last if none beat its first."""
     seen: dict[str, Point] = {}
 
@@ -124,7 +138,7 @@ def _run_foreign(model: ModelEvaluator, driver: Any, budget: Budget, outer: Budg
             seen["best"] = point
 
     try:
-        model.adapter.run_inner(driver, watch)
+        model.adapter.run_inner(driver, watch, hidden)
     except OutOfBudget:
         if seen:
             model.space.set(seen.get("best", seen["last"]).design)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wflo_mdao.groups.wind_farm import WindFarmGroup
 from wflo_mdao.physics.arrays import state_weights
+from wflo_mdao.physics.costs import cost_of_energy, energy_price, farm_cost, sales
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
 
@@ -17,24 +18,42 @@ _MOST_TURBINES_FOR_PAIRS = 200
 def layout_problem(
     study: Study, driver: Any = None, *, objective: str = "aep", movable: ArrayLike | None = None, **group_options: Any
 ) -> Any:
-    """An `om.Problem` that maximises `aep` or `value` within the spacing and the boundary. Call `setup()` on it next.
+    """An `om.Problem` for the best `aep`, `value`, `coe` or `profit` within the spacing and the boundary.
 
-    It is scaled for any optimiser. `movable` lists the indices of the turbines that may move; by default all may.
-    Other keywords go to the WindFarmGroup, which here is fused, and has a spacing row per turbine above 200 of them.
+    Call `setup()` on it next. It is scaled for any optimiser, and chooses the count if the study has a range.
+    `movable` lists the indices of the turbines that may move or go; by default all may. Other keywords go to the
+    WindFarmGroup, which here is fused, and has a spacing row per turbine above 200 of them.
     """
-    if objective not in ("aep", "value"):
-        raise InputError(f"objective is {objective!r}, but must be aep or value")
-    weights = state_weights(study, priced=objective == "value")
-    lone_turbine = abs(np.sum(study.turbines[0].power(study.wind.speeds) * weights)) or 1.0
-    defaults = {"fused": True, "spacing_form": "pairs" if study.n_turbines <= _MOST_TURBINES_FOR_PAIRS else "nearest"}
+    scaler = _objective_scaler(study, objective)
+    defaults = {"fused": True, "spacing_form": "pairs" if len(study.slots) <= _MOST_TURBINES_FOR_PAIRS else "nearest"}
     problem = om.Problem(driver=driver, reports=False)
     model, diameter = problem.model, study.largest_diameter
     model.add_subsystem("farm", WindFarmGroup(study=study, **defaults | group_options), promotes=["*"])
+    if study.count_range and movable is not None:
+        own = np.arange(len(study.slots))[np.asarray(movable, dtype=int)]
+        movable = np.union1d(own, np.arange(study.n_turbines, len(study.slots)))
     west, south, east, north = study.boundary.bounds
     model.add_design_var("x_turbines", lower=west, upper=east, adder=-west, scaler=1 / diameter, indices=movable)
     model.add_design_var("y_turbines", lower=south, upper=north, adder=-south, scaler=1 / diameter, indices=movable)
-    # In percent of a lone turbine's yield, a step of one diameter changes the objective by about 1.
-    model.add_objective(objective, scaler=-100 / lone_turbine)
+    if study.count_range:
+        model.add_design_var("turbine_active", lower=0, upper=1, indices=movable)
+    model.add_objective(objective, scaler=scaler)
     model.add_constraint("spacing_margin", lower=0, scaler=1 / diameter)
     model.add_constraint("boundary_margin", lower=0, scaler=1 / diameter)
     return problem
+
+
+def _objective_scaler(study: Study, objective: str) -> float:
+    """To percent of a lone turbine's yield, in which a step of one diameter changes the objective by about 1."""
+    if objective not in ("aep", "value", "coe", "profit"):
+        raise InputError(f"objective is {objective!r}, but must be aep, value, coe or profit")
+    priced = objective == "value" or (objective == "profit" and study.wind.price is not None)
+    lone = float(abs(np.sum(study.turbines[0].power(study.wind.speeds) * state_weights(study, priced)))) or 1.0
+    if objective in ("aep", "value"):
+        return -100 / lone
+    if study.economics is None:
+        raise InputError(f"the objective {objective} needs economics; give the study economics=wf.Economics()")
+    if objective == "profit":
+        return -100 / (lone if priced else sales(lone, energy_price(study.economics))[0] or 1.0)
+    n = len(study.slots)
+    return 100 * n / (cost_of_energy(farm_cost(study.economics, study.rated_powers.sum()), n * lone)[0] or 1.0)

@@ -1,4 +1,4 @@
-"""The wind farm as one group: positions in; energy and constraint margins out."""
+"""The wind farm as one group: positions in; energy, costs and constraint margins out."""
 
 from typing import Any
 
@@ -12,13 +12,15 @@ from wflo_mdao.components.nearest_spacing import NearestSpacingComp
 from wflo_mdao.components.spacing import SpacingComp
 from wflo_mdao.components.turbine_power import TurbinePowerComp
 from wflo_mdao.components.wake_deficit import WakeDeficitComp
+from wflo_mdao.groups.economics import EconomicsGroup
+from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
 
 SPACING_FORMS = {"pairs": SpacingComp, "nearest": NearestSpacingComp}
 
 
 class WindFarmGroup(om.Group):
-    """Wakes, power and AEP, as a chain of components or fused into one, with spacing and boundary margins."""
+    """Wakes, power and AEP, as a chain of components or fused into one, with margins and any economics."""
 
     def initialize(self) -> None:
         self.options.declare("study", types=Study, recordable=False, desc="Site, wind, turbines and wake model")
@@ -44,7 +46,11 @@ class WindFarmGroup(om.Group):
                 parts["revenue"] = energy(study=study, priced=True)
         parts["spacing"] = SPACING_FORMS[self.options["spacing_form"]](study=study)
         parts["boundary"] = BoundaryComp(study=study)
+        if study.economics:
+            if study.wind.price is not None and "revenue" not in parts:
+                raise InputError("profit at the wind's prices needs `value`, which your energy component does not give")
+            parts["economics"] = EconomicsGroup(study=study)
         for name, component in parts.items():
             self.add_subsystem(name, component, promotes=["*"])
-        self.set_input_defaults("x_turbines", study.layout.x.copy(), units="m")
-        self.set_input_defaults("y_turbines", study.layout.y.copy(), units="m")
+        self.set_input_defaults("x_turbines", study.slots.x.copy(), units="m")
+        self.set_input_defaults("y_turbines", study.slots.y.copy(), units="m")

@@ -9,10 +9,12 @@ from typing import Any
 
 from wflo_mdao.io import files
 from wflo_mdao.io.builtin import BUILT_IN, builtin_inputs
+from wflo_mdao.io.counts import parse_counts
 from wflo_mdao.io.windio.node import validate
 from wflo_mdao.io.windio.system import Inputs, is_system, system_inputs
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
@@ -37,19 +39,23 @@ def load_study(
     wind: WindRose | File | None = None,
     boundary: Boundary | File | None = None,
     turbine: Turbine | Sequence[Turbine] | File | None = None,
-    turbines: int | None = None,
+    turbines: int | tuple[int, int] | str | None = None,
     spacing: float | str | None = None,
     wake: WakeModel | str | None = None,
+    economics: Economics | None = None,
     direction_step: float | None = None,
     data: File | None = None,
 ) -> Study:
     """Load a built-in study, a study file or a windIO wind energy system.
 
-    The keywords replace the study's own inputs. `turbines` is a count; if it differs from the study's layout,
-    the turbines start on a grid. `data` is where a study file's relative names are looked up, by default beside it.
+    The keywords replace the study's own inputs. `turbines` is a count, or a range such as (5, 60); if the study's
+    layout does not have so many, the turbines start on a grid. `data` is where a study file's relative names are
+    looked up, by default beside it.
     """
-    given = {"layout": layout, "wind": wind, "boundary": boundary, "turbine": turbine, "turbines": turbines}
-    given |= {"spacing": spacing, "wake": wake, "direction_step": direction_step}  # type: ignore[dict-item]
+    given: dict[str, Any] = {"layout": layout, "wind": wind, "boundary": boundary, "turbine": turbine}
+    given |= {"spacing": spacing, "wake": wake, "economics": economics, "direction_step": direction_step}
+    with located("turbines"):
+        given["turbines"] = None if turbines is None else parse_counts(turbines)
     overrides: Inputs = {key: partial(_override, key, value) for key, value in given.items() if value is not None}
     inputs = _merged(_source_inputs(str(source), Path(), None if data is None else Path(data), ()), overrides)
     arguments = {key: read() for key, read in inputs.items()}
@@ -62,18 +68,19 @@ def _override(key: str, value: Any) -> Any:
 
 
 def _merged(base: Inputs, overrides: Inputs) -> Inputs:
-    """A new layout displaces the old count, and a new count displaces an old layout of another size."""
+    """A new layout displaces an old count but not a range, and a new count displaces an old layout of another size."""
     inputs = base | overrides
     if "air_density" in base and overrides.keys() & {"turbine", "wind"}:
         message = f"the windIO site's density of {base['air_density']()} holds for that system's own turbines alone"
         warnings.warn(message, InputWarning, stacklevel=3)
-    if "layout" in overrides and "turbines" not in overrides:
-        inputs.pop("turbines", None)
+    if "layout" in overrides and "turbines" not in overrides and "turbines" in base:
+        inputs["turbines"] = lambda: counts if isinstance(counts := base["turbines"](), tuple) else None
     if "turbines" in overrides and "layout" in base and "layout" not in overrides:
 
         def layout_if_it_fits() -> Any:
-            layout = base["layout"]()
-            return layout if layout is not None and len(layout) == overrides["turbines"]() else None
+            layout, counts = base["layout"](), overrides["turbines"]()
+            fewest, most = counts if isinstance(counts, tuple) else (counts, counts)
+            return layout if layout is not None and fewest <= len(layout) <= most else None
 
         inputs["layout"] = layout_if_it_fits
     return inputs
@@ -108,13 +115,15 @@ def _source_inputs(source: str, folder: Path, data: Path | None, chain: tuple[Pa
 def _assemble(arguments: dict[str, Any]) -> Study:
     arguments.pop("air_density", None)
     count, layout = arguments.pop("turbines", None), arguments.get("layout")
+    if isinstance(count, tuple):
+        arguments["count_range"], count = count, None
     if count is not None and layout is not None and count != len(layout):
         raise InputError(f"turbines is {count}, but the layout has {len(layout)}")
     if count is not None and count < 1:
         raise InputError(f"turbines is {count}, but must be at least 1")
     arguments["layout"] = count if layout is None else layout
     for key in ("turbine", "wind", "boundary", "layout"):
-        if arguments.get(key) is None:
+        if arguments.get(key) is None and not (key == "layout" and "count_range" in arguments):
             raise InputError(f"{'layout or turbines' if key == 'layout' else key} is missing")
     if (step := arguments.pop("direction_step", None)) is not None:
         arguments["wind"] = arguments["wind"].resampled(step)

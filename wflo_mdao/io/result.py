@@ -11,17 +11,23 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from wflo_mdao import __version__
 from wflo_mdao.atomic import writing
 from wflo_mdao.io.layout_table import layout_csv
 from wflo_mdao.io.output import claim
+from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 
 FORMAT_VERSION = 1
 
-_FILES = ("layout.csv", "result.json", "history.csv", "layout.png", "starts.png", "generations.png")
+_FILES = (
+    *("layout.csv", "result.json", "history.csv", "counts.csv"),
+    *("layout.png", "starts.png", "generations.png", "counts.png", "prices.png"),
+)
 _CHECKPOINT = "checkpoint.json"
 _LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
 
@@ -41,12 +47,24 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
             "evaluator": outcome.evaluator,
             "min_spacing_m": study.min_spacing,
             "wake": {"preset": study.wake.preset} | study.wake.settings,
+            **({"count_range": study.count_range} if study.count_range else {}),
+            **({"economics": _plain_economics(study.economics)} if study.economics else {}),
             "n_directions": len(study.wind.directions),
             "n_wind_states": study.wind.n_states,
         },
         "versions": {"wflo_mdao": __version__, "python": platform.python_version()}
         | {name: version(name) for name in _LIBRARIES},
     }
+
+
+def _plain_economics(economics: Economics) -> dict[str, Any]:
+    return {name: np.asarray(value).tolist() for name, value in vars(economics).items() if value is not None}
+
+
+def _counts_csv(rows: list[dict[str, Any]]) -> str:
+    keys = [key for key in max(rows, key=len, default={"n_turbines": 0}) if key not in ("x", "y")]
+    lines = [keys, *([json.dumps(row[key]) if key in row else "" for key in keys] for row in rows)]
+    return "".join(",".join(cells) + "\n" for cells in lines)
 
 
 class ResultFolder:
@@ -81,6 +99,8 @@ class ResultFolder:
             "result.json": json.dumps(figures, indent=2) + "\n",
             "history.csv": "seconds,evaluations,stage,objective\n" + "".join(steps),
         }
+        if "counts" in figures:
+            texts["counts.csv"] = _counts_csv(figures["counts"])
         with ExitStack() as stack:
             for name, text in texts.items():
                 stack.enter_context(writing(self.path / name)).write_text(text, encoding="utf-8", newline="")

@@ -7,11 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from wflo_mdao.io import files
+from wflo_mdao.io.cost_table import read_cost_table
+from wflo_mdao.io.counts import parse_counts
 from wflo_mdao.io.curve_table import read_curve_table
 from wflo_mdao.io.speed_up_table import read_speed_up_table
-from wflo_mdao.io.study_schema import FORMAT_VERSION, BoundaryKeys, Keys, ShapeKeys, StudyKeys, TurbineKeys, WindKeys
+from wflo_mdao.io.study_schema import (
+    FORMAT_VERSION,
+    BoundaryKeys,
+    EconomicsKeys,
+    Keys,
+    ShapeKeys,
+    StudyKeys,
+    TurbineKeys,
+    WindKeys,
+)
 from wflo_mdao.io.windio.system import Inputs
 from wflo_mdao.plant.boundary import Boundary, Circle, Shape
+from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.speed_up import SpeedUpMap
@@ -35,6 +47,8 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
         "boundary": lambda boundary: _boundary(boundary, folder),
         "layout": lambda layout: _from_file(layout, folder, files.read_layout) or _call(Layout, layout.given()),
         "speed_up": lambda keys: _from_file(keys, folder, read_speed_up_table) or _call(SpeedUpMap, keys.given()),
+        "turbines": parse_counts,
+        "economics": lambda keys: _economics(keys, folder),
         "wake": lambda wake: WakeModel(**wake),
     }
     inputs: Inputs = {"name": lambda: path.stem}
@@ -99,6 +113,17 @@ def _wind(keys: WindKeys, folder: Path) -> WindRose:
         raise InputError(f"{missing[0]} is missing")
     arguments["scale"], arguments["shape"] = arguments.pop("weibull_a"), arguments.pop("weibull_k")
     return _call(WindRose.from_weibull, arguments, "Weibull sectors")
+
+
+def _economics(keys: EconomicsKeys, folder: Path) -> Economics:
+    arguments = keys.given()
+    if table := keys.balance_of_station:
+        with located("balance_of_station"):
+            pair = _from_file(table, folder, read_cost_table) or _call(
+                lambda capacity, cost: (capacity, cost), table.given()
+            )
+        arguments["balance_of_station"] = pair
+    return Economics(**arguments)
 
 
 def _boundary(keys: BoundaryKeys, folder: Path) -> Boundary:

@@ -114,6 +114,22 @@ class SpeedUpKeys(Keys):
     directions: Numbers = None
 
 
+class CostTableKeys(Keys):
+    file: str | None = None
+    capacity: Numbers = None
+    cost: Numbers = None
+
+
+class EconomicsKeys(Keys):
+    turbine_cost_rate: Numbers = None
+    om_cost_rate: Numbers = None
+    cable_cost_rate: Numbers = None
+    fixed_charge_rate: Numbers = None
+    price: Numbers = None
+    balance_of_station: CostTableKeys | None = None
+    substation: Numbers = None
+
+
 class StudyKeys(Keys):
     format_version: StrictInt = FORMAT_VERSION
     name: Text | None = None
@@ -123,7 +139,8 @@ class StudyKeys(Keys):
     boundary: BoundaryKeys | None = None
     speed_up: SpeedUpKeys | None = None
     layout: LayoutKeys | None = None
-    turbines: StrictInt | None = None
+    turbines: Numbers = None
+    economics: EconomicsKeys | None = None
     spacing: Numbers = None
     wake: Annotated[dict[str, Any], BeforeValidator(lambda v: {"preset": v} if isinstance(v, str) else v)] = {}
     direction_step: Numbers = None

@@ -10,14 +10,16 @@ from wflo_mdao.physics.frozen import FrozenWakes, freezing_is_exact
 from wflo_mdao.physics.pair_solver import PairSolver
 from wflo_mdao.physics.pairs import PairModel
 from wflo_mdao.physics.power import power_and_slope
+from wflo_mdao.physics.scratch import Scratch
 from wflo_mdao.physics.speed_up import Inflow
 from wflo_mdao.physics.sweep_solver import NO_SPEEDS, Case, SweepSolver
 from wflo_mdao.physics.threads import available_cores
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
-from wflo_mdao.plant.values import Floats, positive_number, require
+from wflo_mdao.plant.values import Floats, Ints, positive_number, require
 
 _EVEN_SITE = np.zeros((0, 0, 0))
+_MOST_TURBINES_KEPT = 3000  # in the subsets that each thread keeps
 
 
 class Farm:
@@ -36,6 +38,8 @@ class Farm:
         self.freezes_exactly = freezing_is_exact(study)
         self._sweep = SweepSolver(study, priced)
         self._inflow = Inflow(study.speed_up, study.wind.directions) if study.speed_up else None
+        self._whole: Farm | None = None
+        self._subsets = Scratch()
 
     def variant(self, *, wec_factor: float | None = None, threads: int | None = None) -> "Farm":
         """The same farm with widened wakes or another thread count. It shares this one's tables."""
@@ -48,14 +52,27 @@ class Farm:
             vars(other).pop("_pairs", None)
         return other
 
+    def subset(self, indices: Ints) -> "Farm":
+        """The farm of these turbines alone, in this order. It shares the tables that are slow to build."""
+        types = self.study.layout.types[indices]
+        kept: dict[tuple[bytes, float], Farm] = vars(self._subsets).setdefault("farms", {})
+        if (key := (types.tobytes(), self.rules.wec)) not in kept:
+            if len(kept) * len(types) > _MOST_TURBINES_KEPT:
+                del kept[next(iter(kept))]
+            layout, spacing = self.study.layout.subset(indices), self.study.min_spacing
+            study = self.study.replace(layout=layout, count_range=None, economics=None, spacing=spacing)
+            kept[key] = Farm(study, priced=self.priced)
+            kept[key].rules, kept[key]._whole = self.rules, self._whole or self
+        return kept[key].variant(threads=self.threads)
+
     @property
     def pair_model(self) -> PairModel:
         """It equals the true model if `freezes_exactly`."""
         return self._pairs.model
 
-    def search_model(self, x: Floats, y: Floats) -> PairModel:
-        """A quick pair model, fitted to the true one at these positions unless it matches that everywhere."""
-        if self.freezes_exactly:
+    def search_model(self, x: Floats | None = None, y: Floats | None = None) -> PairModel:
+        """A quick pair model, fitted to the true one at any positions given, unless it matches that everywhere."""
+        if self.freezes_exactly or x is None or y is None:
             return self._frozen.search_model(self.rules)
         speeds = self.speeds(x, y)
         watts = power_and_slope(self._sweep.turbines, speeds)[0]
@@ -102,6 +119,8 @@ class Farm:
 
     @cached_property
     def _frozen(self) -> FrozenWakes:
+        if self._whole:
+            return self._whole._frozen.of_types(self.study.layout.types)
         return FrozenWakes(self.study, state_weights(self.study, self.priced))
 
     @cached_property

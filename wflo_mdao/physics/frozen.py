@@ -1,6 +1,6 @@
 """Freeze each turbine type's wake at one thrust and turbulence, which gives the model of `pairs.py`."""
 
-from functools import cached_property
+import copy
 
 import numpy as np
 
@@ -32,7 +32,8 @@ class FrozenWakes:
     """The part of a PairModel that is slow to build and does not depend on the flow rules."""
 
     def __init__(self, study: Study, weights: Floats) -> None:
-        self._study = study
+        self._study, self._kind = study, study.layout.types.astype(np.uint32)
+        self._tables: dict[str, Curves] = {}  # built on first use, and shared with every copy
         self._angles, self._slots = _slots(study.wind.directions)
         self._slot_range = _slot_range(self._angles)
         heights = np.array([[turbine.hub_height] for turbine in study.turbine_types])
@@ -46,7 +47,15 @@ class FrozenWakes:
         self._slot_layers, self._response = self._speed_up_response()
 
     def exact_model(self, rules: FlowRules) -> PairModel:
-        return self._model(rules, self._piecewise)
+        if "exact" not in self._tables:
+            self._tables["exact"] = self._exact_table()
+        return self._model(rules, self._tables["exact"])
+
+    def of_types(self, types: Ints) -> "FrozenWakes":
+        """For another set of the same study's turbines."""
+        other = copy.copy(self)
+        other._kind = types.astype(np.uint32)
+        return other
 
     def search_model(self, rules: FlowRules, example: tuple[Floats, ...] | None = None) -> PairModel:
         """With narrower wakes and a sampled table, which makes it twice as quick.
@@ -57,7 +66,10 @@ class FrozenWakes:
         blank = Sampled(np.zeros((len(self._free) * len(self._angles), 3)))
         model = self._model(rules._replace(sigmas=_SEARCH_SIGMAS, squared=rules.squared or bool(example)), blank)
         if not example:
-            return self._with_table(model, [np.broadcast_to([1.0, 0.0], (*free.shape, 2)) for free in self._free])
+            if "sampled" not in self._tables:
+                unfitted = [np.broadcast_to([1.0, 0.0], (*free.shape, 2)) for free in self._free]
+                self._tables["sampled"] = self._with_table(model, unfitted).expected
+            return model._replace(expected=self._tables["sampled"])
         x, y, speeds, watts = example
         true_energy = np.zeros((len(self._angles), len(x)))
         np.add.at(true_energy, self._slots, np.einsum("tds,ds->dt", watts, self._weights[0]))
@@ -76,8 +88,7 @@ class FrozenWakes:
         samples = [sampled_curves(turbine.power, free, response, *self._weights) for turbine, free, response in each]
         return model._replace(expected=Sampled.of(np.vstack(samples)))
 
-    @cached_property
-    def _piecewise(self) -> Piecewise:
+    def _exact_table(self) -> Piecewise:
         each = zip(self._study.turbine_types, self._free, strict=True)
         curves = [curve for turbine, free in each for curve in exact_curves(turbine.power, free, *self._weights)]
         return Piecewise.of(curves, span=1.0, n_buckets=min(8 * max(len(curve.knots) for curve in curves) + 1, 2048))
@@ -94,7 +105,7 @@ class FrozenWakes:
             cos=np.where(used, np.cos(np.radians(self._angles)), 0),
             slot_range=self._slot_range,
             block_slot=(np.arange(0, 3 * len(used) + 8 * WIDTH, WIDTH) % len(used)).astype(np.uint32),
-            kind=study.layout.types.astype(np.uint32),
+            kind=self._kind,
             diameter=self._diameter,
             hub_height=np.array([turbine.hub_height for turbine in study.turbine_types]),
             source=np.zeros((len(self._ct), SOURCE_FIELDS, WIDTH)),

@@ -19,7 +19,7 @@ def nearest_pairs(x: Floats, y: Floats, spacing: float) -> tuple[Ints, Ints]:
     """Each turbine (first) with its nearest neighbour, and with every other that is too close (second)."""
     points = np.column_stack([x, y])
     tree, own = KDTree(points), np.arange(len(x))
-    if len(x) == 1:
+    if len(x) < 2:
         return own[:0], own[:0]
     two = tree.query(points, k=2)[1]
     nearest = np.column_stack([own, np.where(two[:, 0] == own, two[:, 1], two[:, 0])])

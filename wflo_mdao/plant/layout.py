@@ -47,3 +47,15 @@ class Layout(Frozen):
     def moved_to(self, x: ArrayLike, y: ArrayLike) -> "Layout":
         """The same turbines, in the same order, at other positions."""
         return Layout(x, y, self.names, self.types)
+
+    def subset(self, indices: ArrayLike) -> "Layout":
+        """These of the turbines, in this order."""
+        chosen = np.arange(len(self))[np.asarray(indices)]
+        return Layout(self.x[chosen], self.y[chosen], [self.names[i] for i in chosen], self.types[chosen])
+
+    def extended(self, count: int, x: float, y: float) -> "Layout":
+        """With more turbines like the last, all at one place and with new names, to make `count` in all."""
+        extra, taken = count - len(self), set(self.names)
+        names = [name for i in range(len(self), 2 * count) if (name := f"T{i + 1}") not in taken][:extra]
+        x_all, y_all = np.r_[self.x, np.full(extra, x)], np.r_[self.y, np.full(extra, y)]
+        return Layout(x_all, y_all, [*self.names, *names], np.r_[self.types, np.full(extra, self.types[-1])])

@@ -9,15 +9,17 @@ import shapely
 from numpy.typing import ArrayLike
 
 from wflo_mdao.plant.boundary import Boundary
-from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.economics import Economics
+from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.turbine import Turbine
-from wflo_mdao.plant.values import Frozen, finite_number
+from wflo_mdao.plant.values import Floats, Frozen, finite_number
 from wflo_mdao.plant.wake_model import WakeModel
 from wflo_mdao.plant.wind_rose import WindRose
 
 FEASIBILITY_TOLERANCE = 1e-3  # m
+MOST_TURBINES = 20_000
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -26,7 +28,8 @@ class Study(Frozen):
 
     `turbine` is one type or a list that the layout's `types` index. `layout` is a Layout, or a count of
     turbines to start on a square grid. `spacing` is the least distance between turbines: metres, or text such
-    as "2D" for diameters of the largest rotor in the farm.
+    as "2D" for diameters of the largest rotor in the farm. With a `count_range`, the fewest and the most turbines,
+    the count is to be chosen too; the layout is then only a start, and by default has the fewest.
     """
 
     name: str
@@ -36,6 +39,9 @@ class Study(Frozen):
     layout: Layout
     wake: WakeModel
     speed_up: SpeedUpMap | None
+    economics: Economics | None
+    count_range: tuple[int, int] | None
+    slots: Layout  # the layout, followed by as many absent turbines as the range allows
     min_spacing: float
     layout_is_generated: bool
     _spacing: float | str
@@ -46,10 +52,12 @@ class Study(Frozen):
         turbine: Turbine | Sequence[Turbine],
         wind: WindRose,
         boundary: Boundary,
-        layout: Layout | int,
+        layout: Layout | int | None = None,
         wake: WakeModel | str = "bastankhah2014",
         spacing: float | str = "2D",
         speed_up: SpeedUpMap | None = None,
+        economics: Economics | None = None,
+        count_range: tuple[int, int] | None = None,
         name: str = "study",
     ) -> None:
         types = tuple(turbine) if isinstance(turbine, Sequence) else (turbine,)
@@ -59,15 +67,18 @@ class Study(Frozen):
             ("boundary", boundary, Boundary),
             ("wake", wake, WakeModel),
         ]
-        given += [] if speed_up is None else [("speed_up", speed_up, SpeedUpMap)]
+        optional = [("speed_up", speed_up, SpeedUpMap), ("economics", economics, Economics)]
+        given += [each for each in optional if each[1] is not None]
         for argument, value, kind in given + [("turbine", each, Turbine) for each in types or [None]]:
             if not isinstance(value, kind):
                 raise InputError(f"{argument} must be a {kind.__name__}, not {type(value).__name__}")
         if speed_up:
             speed_up.check_covers(boundary.bounds)
+        count_range = None if count_range is None else _checked_range(count_range)
         generated = not isinstance(layout, Layout)
         if not isinstance(layout, Layout):
-            layout = _starting_grid(boundary, layout, types, spacing)
+            count = count_range[0] if layout is None and count_range else layout
+            layout = _starting_grid(boundary, count, types, spacing)
         if layout.types.max() >= len(types):
             index = int(np.argmax(layout.types))
             raise InputError(
@@ -84,10 +95,14 @@ class Study(Frozen):
             layout=layout,
             wake=wake,
             speed_up=speed_up,
+            economics=economics,
+            count_range=count_range,
+            slots=_slots(layout, count_range, boundary) if count_range else layout,
             min_spacing=_metres(spacing, max(types[index].diameter for index in layout.types)),
             layout_is_generated=generated,
             _spacing=spacing,
         )
+        self._check_economics()
 
     @property
     def n_turbines(self) -> int:
@@ -102,6 +117,19 @@ class Study(Frozen):
     def largest_diameter(self) -> float:
         return max(turbine.diameter for turbine in self.turbines)
 
+    @property
+    def rated_powers(self) -> Floats:
+        """Of each slot, in MW."""
+        return np.array([turbine.rated_power for turbine in self.turbine_types])[self.slots.types] / 1e6
+
+    def with_layout(self, layout: Layout) -> "Study":
+        """A study of just these turbines, with no range of counts."""
+        return self.replace(layout=layout, count_range=None, spacing=self.min_spacing)
+
+    def filled(self) -> "Study":
+        """With a turbine in every slot."""
+        return self.with_layout(self.slots) if self.count_range else self
+
     def replace(self, **changes: Any) -> "Study":
         """A copy with some of the constructor's arguments changed."""
         arguments: dict[str, Any] = {
@@ -111,18 +139,25 @@ class Study(Frozen):
             "layout": self.n_turbines if self.layout_is_generated else self.layout,
             "wake": self.wake,
             "speed_up": self.speed_up,
+            "economics": self.economics,
+            "count_range": self.count_range,
             "spacing": self._spacing,
             "name": self.name,
         }
+        if self.layout_is_generated and changes.get("count_range"):
+            arguments["layout"] = None
         return Study(**arguments | changes)
 
     def check_capacity(self) -> None:
-        """Raise an InputError if no layout can hold this many turbines."""
-        _check_capacity(self.boundary, self.n_turbines, self.min_spacing)
+        """Raise an InputError if no layout can hold even the fewest turbines."""
+        _check_capacity(self.boundary, self.count_range[0] if self.count_range else self.n_turbines, self.min_spacing)
 
     def violations(self, x: ArrayLike, y: ArrayLike) -> list[str]:
         """What makes these positions infeasible by more than 1 mm, according to shapely. Empty if nothing does."""
-        layout = self.layout.moved_to(x, y)
+        return self.violations_of(self.layout.moved_to(x, y))
+
+    def violations_of(self, layout: Layout) -> list[str]:
+        """The same for a layout of any count."""
         found = []
         outside = self.boundary.distance_outside(layout.x, layout.y)
         if count := np.count_nonzero(outside > FEASIBILITY_TOLERANCE):
@@ -138,6 +173,32 @@ class Study(Frozen):
                 f"{layout.names[first[worst]]} and {layout.names[second[worst]]} by {shortfall[worst]:.3f} m"
             )
         return found
+
+    def _check_economics(self) -> None:
+        if self.economics is None:
+            return
+        if self.economics.price is not None and self.wind.price is not None:
+            raise InputError("both the economics and the wind give a price; leave one out")
+        for count in self.count_range or [self.n_turbines]:
+            with located(f"{count} turbines"):
+                self.economics.check_covers(self.rated_powers[:count].sum())
+
+
+def _checked_range(counts: Any) -> tuple[int, int]:
+    is_pair = isinstance(counts, tuple | list) and len(counts) == 2
+    if not is_pair or not all(type(each) is int or isinstance(each, np.integer) for each in counts):
+        raise InputError(f"the range of counts must be two whole numbers, the fewest and the most, not {counts!r}")
+    if not 1 <= counts[0] <= counts[1] <= MOST_TURBINES:
+        raise InputError(f"the range of counts is {counts[0]}:{counts[1]}, but must rise within 1:{MOST_TURBINES}")
+    return int(counts[0]), int(counts[1])
+
+
+def _slots(layout: Layout, counts: tuple[int, int], boundary: Boundary) -> Layout:
+    if not counts[0] <= len(layout) <= counts[1]:
+        raise InputError(f"the layout has {len(layout)} turbines, outside the range of {counts[0]}:{counts[1]}")
+    if np.ptp(layout.types):
+        raise InputError("a range of counts needs turbines of one type")
+    return layout.extended(counts[1], *boundary.geometry.representative_point().coords[0])
 
 
 def _starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float | str) -> Layout:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -28,7 +29,8 @@ class Turbine(Frozen):
 
     Lengths are in m, speeds in m/s and power in W. Tables are interpolated linearly. Power is zero
     below its table or `cut_in`, keeps its last value up to `cut_out`, and is zero above that. Ct keeps the
-    end values of its table, or is `idle_ct`, if given, where there is no power.
+    end values of its table, or is `idle_ct`, if given, where there is no power. `rated_power` is what costs are
+    counted by; unless it is given, it is the peak of the curve.
     """
 
     diameter: float
@@ -36,6 +38,7 @@ class Turbine(Frozen):
     power: Curve
     ct: Curve
     name: str = "turbine"
+    rated_power: float = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         self._assign(
@@ -44,6 +47,12 @@ class Turbine(Frozen):
         )
         if not (isinstance(self.power, Curve) and isinstance(self.ct, Curve)):
             raise InputError("build a Turbine with from_power_curve, from_cp_curve or from_rated_power")
+        peak = float(self.power(np.r_[self.power.knots - 1e-8, 0]).max())
+        rated = float(f"{peak:.7g}") if self.rated_power is None else positive_number("rated_power", self.rated_power)
+        if self.rated_power is not None and not 0.5 * rated < peak < 1.1 * rated:
+            message = f"turbine {self.name!r} is rated at {rated:g} W, but its curve peaks at {peak:g} W"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        self._assign(rated_power=rated)
         speeds = np.arange(5.0, 16.0)
         best_cp = np.max(self.power(speeds) / (0.5 * 1.225 * np.pi * self.diameter**2 / 4 * speeds**3))
         if not 0.01 < best_cp < 10:
@@ -63,13 +72,14 @@ class Turbine(Frozen):
         cut_in: float | None = None,
         cut_out: float | None = None,
         idle_ct: float | None = None,
+        rated_power: Any = None,
         name: str = "turbine",
     ) -> "Turbine":
         """From electrical power at `speeds`, whose ends are the default `cut_in` and `cut_out`."""
         curve = Curve.linear(*_table("speeds", speeds, "power", power))
         running = _running_range(curve, cut_in, cut_out)
         thrust = _thrust(speeds if ct_speeds is None else ct_speeds, ct, running, idle_ct)
-        return cls(diameter, hub_height, curve.within(*running), thrust, name)
+        return cls(diameter, hub_height, curve.within(*running), thrust, name, rated_power)
 
     @classmethod
     def from_cp_curve(
@@ -86,6 +96,7 @@ class Turbine(Frozen):
         cut_in: float | None = None,
         cut_out: float | None = None,
         idle_ct: float | None = None,
+        rated_power: Any = None,
         name: str = "turbine",
     ) -> "Turbine":
         """From the power coefficient at `speeds`. Cp is interpolated, not power."""
@@ -98,7 +109,7 @@ class Turbine(Frozen):
         curve = Curve.linear(table_speeds, values).times_cube(factor)
         running = _running_range(curve, cut_in, cut_out)
         thrust = _thrust(speeds if ct_speeds is None else ct_speeds, ct, running, idle_ct)
-        return cls(diameter, hub_height, curve.within(*running), thrust, name)
+        return cls(diameter, hub_height, curve.within(*running), thrust, name, rated_power)
 
     @classmethod
     def from_rated_power(
@@ -124,7 +135,7 @@ class Turbine(Frozen):
         cubic = polynomial.polypow([-cut_in, 1], 3) * rated_power / (rated_speed - cut_in) ** 3
         curve = Curve(np.array([cut_in, rated_speed]), np.array([np.zeros(4), cubic, [rated_power, 0, 0, 0]]))
         thrust = _thrust(ct_speeds, ct, (cut_in, cut_out), idle_ct)
-        return cls(diameter, hub_height, curve.within(cut_in, cut_out), thrust, name)
+        return cls(diameter, hub_height, curve.within(cut_in, cut_out), thrust, name, rated_power)
 
 
 def _table(speeds_name: str, speeds: ArrayLike, name: str, values: ArrayLike) -> tuple[Floats, Floats]:

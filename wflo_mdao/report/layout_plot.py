@@ -12,7 +12,8 @@ from wflo_mdao.plant.study import Study
 
 def plot_layout(study: Study, layout: Layout | None = None) -> Figure:
     """Turbines coloured by wake loss. Given a `layout`, the study's own is drawn faintly beneath it."""
-    shown, farm = layout or study.layout, scorer(study)
+    shown = layout or study.layout
+    farm = scorer(study.replace(layout=shown, count_range=None))
     energy, ideal = farm.turbine_aep(shown.x, shown.y), farm.ideal_turbine_aep(shown.x, shown.y)
     loss = 100 * (1 - np.divide(energy, ideal, out=np.ones_like(ideal), where=ideal > 0))
     figure = Figure(figsize=(7.5, 6.5), layout="compressed")

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
+from wflo_mdao.report.counts import plot_counts, plot_prices
 from wflo_mdao.report.generations_plot import plot_generations
 from wflo_mdao.report.layout_plot import plot_layout
 from wflo_mdao.report.spread_plot import plot_spread
@@ -19,4 +20,8 @@ def result_plots(study: Study, layout: Layout, figures: dict[str, Any]) -> dict[
         plots["starts.png"] = plot_spread({figures["method"]: results}, f"{objective} ({UNITS[objective]})")
     if "generations" in figures:
         plots["generations.png"] = plot_generations(figures["generations"])
+    if any(row["feasible"] for row in figures.get("counts", [])):
+        plots["counts.png"] = plot_counts(figures["counts"])
+        if study.economics and study.wind.price is None:
+            plots["prices.png"] = plot_prices(figures["counts"])
     return plots

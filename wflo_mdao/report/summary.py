@@ -5,26 +5,28 @@ from typing import Any
 
 import numpy as np
 
+from wflo_mdao.physics.costs import appraise
 from wflo_mdao.physics.external import scorer
 from wflo_mdao.plant.errors import InputWarning
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 
-UNITS = {"aep": "GWh", "value": "USD"}
+UNITS = {"aep": "GWh", "value": "USD", "coe": "USD/MWh", "profit": "USD"}
 
+_KEYS = {"aep": "aep_gwh", "value": "value_usd", "coe": "coe_usd_per_mwh", "profit": "profit_usd"}
 _GAIN_WORTH_A_WARNING = 0.1  # percent
 
 
 def evaluate(study: Study, layout: Layout | None = None, *, model: Any = None) -> dict[str, Any]:
-    """AEP, wake loss and feasibility of a layout, by default the study's own: what `wflo aep --json` prints.
+    """AEP, wake loss, costs and feasibility of a layout, by default the study's own: what `wflo aep --json` prints.
 
     `model` is a FlorisModel or a PyWake wind farm model to score it with, in that model's own wind.
     """
     if layout is not None:
-        study = study.replace(layout=layout)
+        study = study.replace(layout=layout, count_range=None)
     farm, x, y = scorer(study, model), study.layout.x, study.layout.y
     aep, ideal = float(farm.turbine_aep(x, y).sum()), float(farm.ideal_turbine_aep(x, y).sum())
-    violations, priced = study.violations(x, y), model is None and study.wind.price is not None
+    violations = study.violations(x, y)
     if ideal == 0:
         warnings.warn("no wind state makes any power; check the units of speed and power", InputWarning, stacklevel=2)
     return {
@@ -33,29 +35,44 @@ def evaluate(study: Study, layout: Layout | None = None, *, model: Any = None) -
         "aep_gwh": aep,
         "ideal_aep_gwh": ideal,
         "wake_loss_percent": -_percent_above(aep, ideal) + 0.0,
-        **({"value_usd": float(scorer(study, priced=True).turbine_aep(x, y).sum())} if priced else {}),
+        **(_money(study, aep) if model is None or study.wind.price is None else {}),
         "feasible": not violations,
         "violations": violations,
     }
 
 
+def _money(study: Study, aep: float) -> dict[str, float]:
+    figures, layout = {}, study.layout
+    if study.wind.price is not None:
+        figures["value_usd"] = float(scorer(study, priced=True).turbine_aep(layout.x, layout.y).sum())
+    return figures | (appraise(study, aep, figures.get("value_usd")) if study.economics else {})
+
+
+def baseline(study: Study, layout: Layout) -> Study:
+    """What a result is compared with: the user's layout, or a grid of as many turbines as the result has."""
+    return study.replace(count_range=None, layout=len(layout) if study.layout_is_generated else study.layout)
+
+
 def gain_figures(study: Study, layout: Layout, objective: str) -> dict[str, Any]:
     """In the objective, against the study's own layout: on its rose, and on that rose spread over 1° bins."""
 
-    def yields(variant: Study) -> list[float]:
-        farm = scorer(variant, priced=objective == "value")
-        return [float(farm.turbine_aep(each.x, each.y).sum()) for each in (layout, study.layout)]
+    def objective_of(variant: Study) -> float:
+        aep = float(scorer(variant).turbine_aep(variant.layout.x, variant.layout.y).sum())
+        return aep if objective == "aep" else _money(variant, aep)[_KEYS[objective]]
 
-    end, start = yields(study)
+    def yields(variant: Study) -> list[float]:
+        return [objective_of(each) for each in (variant.replace(layout=layout), variant)]
+
+    (end, start), better = yields(study), -1 if objective == "coe" else 1
     is_fine = np.array_equal(study.wind.directions, np.arange(360))
     fine_end, fine_start = (end, start) if is_fine else yields(study.replace(wind=study.wind.resampled(1)))
     return {
         "objective": objective,
         "start": "generated grid" if study.layout_is_generated else "given layout",
         "start_objective": start,
-        "gain_percent": _percent_above(end, start),
+        "gain_percent": better * _percent_above(end, start) + 0.0,
         "objective_at_1deg": fine_end,
-        "gain_at_1deg_percent": _percent_above(fine_end, fine_start),
+        "gain_at_1deg_percent": better * _percent_above(fine_end, fine_start) + 0.0,
     }
 
 
@@ -83,6 +100,11 @@ def summary_text(figures: dict[str, Any]) -> str:
     }
     if "value_usd" in figures:
         rows["Value"] = f"{figures['value_usd']:,.0f} USD a year"
+    if "profit_usd" in figures:
+        rows["COE"] = f"{figures['coe_usd_per_mwh']:,.3f} USD/MWh"
+        rows["Profit"] = (
+            f"{figures['profit_usd']:,.0f} USD a year, after costs of {figures['annual_cost_usd']:,.0f} USD"
+        )
     if "gain_percent" in figures:
         start, stopped = (
             f"{figures['start_objective']:,.3f} {UNITS[figures['objective']]}",
@@ -99,6 +121,10 @@ def summary_text(figures: dict[str, Any]) -> str:
         spread = f"{low:,.3f} to {high:,.3f} {UNITS[figures['objective']]}, median {middle:,.3f}, "
         spread += f"standard deviation {np.std(results):.3f}"
         rows["Starts"] = f"{len(results)} feasible of {len(figures['starts'])}: {spread}"
+    if counts := figures.get("counts"):
+        unfit = ", ".join(str(row["n_turbines"]) for row in counts if not row["feasible"])
+        rows["Counts"] = f"{len(counts)} from {counts[0]['n_turbines']} to {counts[-1]['n_turbines']}"
+        rows["Counts"] += f"; infeasible: {unfit}" if unfit else ""
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
     return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
 

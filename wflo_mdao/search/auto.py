@@ -7,7 +7,7 @@ from wflo_mdao.search.anneal import Chain, Scored, anneal_task, typical_change
 from wflo_mdao.search.anneal_kernel import TRIALS
 from wflo_mdao.search.budget import Allowance
 from wflo_mdao.search.descent import descend
-from wflo_mdao.search.evaluator import Placement
+from wflo_mdao.search.placement import Placement
 from wflo_mdao.search.race import Race
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.seeding import lattice_task
@@ -20,7 +20,7 @@ _REHEAT_SHARE = 0.7  # of hops; the rest are kicks
 
 
 def auto(run: Run) -> None:
-    placement, is_energy, race = run.evaluator.placement, run.evaluator.objective_is_energy, None
+    placement, is_energy, race = run.evaluator.placement, run.evaluator.goal is not None, None
     if not is_energy and not run.memory.get("began"):
         run.mark(began=False)
         _polish(run, run.best.design, 0.3)
@@ -30,10 +30,26 @@ def auto(run: Run) -> None:
         race = Race(run, placement)
         race.run(share if is_energy else _SHARE_OTHERWISE)
         _polish_leaders(run, placement, race.leaders)
+    _hop(run, race, 0.005)
+
+
+def refine(run: Run) -> None:
+    """The last stages of `auto` alone, for a start that is good already."""
+    assert run.evaluator.placement is not None
+    if not run.memory:
+        _polish(run, run.best.design, 0.5)
+    race = Race(run, run.evaluator.placement)
+    if "change" not in run.memory:
+        race.measure()
+    _hop(run, race, 0.1)
+
+
+def _hop(run: Run, race: Race | None, reheat_length: float) -> None:
+    placement = run.evaluator.placement
     while run.may_evaluate(count=2):
-        if race and placement and is_energy and run.rng.random() < _REHEAT_SHARE:
+        if race and placement and run.evaluator.goal and run.rng.random() < _REHEAT_SHARE:
             x, y = placement.positions(run.best.design)
-            for layout in race.reheat(x, y, min(run.budget.fraction + 0.005, 1.0)):
+            for layout in race.reheat(x, y, min(run.budget.fraction + reheat_length, 1.0)):
                 _polish(run, placement.design(run.best.design, layout.x, layout.y))
         else:
             _polish(run, run.evaluate_repaired(_kicked(run)).design)

@@ -90,6 +90,8 @@ def study_identity(study: Study) -> dict[str, Any]:
         "the wind": fingerprint([getattr(wind, name) for name in names], wind.shear_exponent, wind.reference_height),
         "the boundary": fingerprint(shapely.get_coordinates(shapely.normalize(study.boundary.geometry))),
         "the speed-up map": fingerprint(study.speed_up),
+        "the range of counts": study.count_range,
+        "the economics": fingerprint(study.economics),
         "the spacing": study.min_spacing,
         "the wake preset": study.wake.preset,
     } | {f"the wake's {name}": value for name, value in study.wake.settings.items()}

@@ -1,14 +1,14 @@
 """What a search may ask of the thing that it optimises."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from wflo_mdao.physics.farm import Farm
 from wflo_mdao.plant.values import Floats, Ints
-from wflo_mdao.search.site import Site
+from wflo_mdao.search.goal import Goal
+from wflo_mdao.search.placement import Placement
+from wflo_mdao.search.slots import Slots
 
 
 class Point(NamedTuple):
@@ -27,37 +27,6 @@ class Point(NamedTuple):
 Pullback = Callable[[float, Floats], Floats]
 
 
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """Which entries of a design place the movable turbines. They hold diameters from the site's corner."""
-
-    site: Site
-    farm: Farm
-    x: Floats  # where every turbine stands at the start, in m
-    y: Floats
-    x_entries: Ints  # in the order of site.movable
-    y_entries: Ints
-
-    def positions(self, design: Floats) -> tuple[Floats, Floats]:
-        x, y, site = self.x.copy(), self.y.copy(), self.site
-        x[site.movable] = site.west + design[self.x_entries] * site.diameter
-        y[site.movable] = site.south + design[self.y_entries] * site.diameter
-        return x, y
-
-    def bounds(self, size: int) -> tuple[Floats, Floats]:
-        """The box about the site, in a design of this size whose other entries are free."""
-        site, free = self.site, np.full(size, np.inf)
-        west, south = np.full(len(self.x), site.west), np.full(len(self.x), site.south)
-        return self.design(-free, west, south), self.design(free, west + site.width, south + site.height)
-
-    def design(self, base: Floats, x: Floats, y: Floats) -> Floats:
-        """`base` with its turbines moved to these positions."""
-        design, site = base.copy(), self.site
-        design[self.x_entries] = (x[site.movable] - site.west) / site.diameter
-        design[self.y_entries] = (y[site.movable] - site.south) / site.diameter
-        return design
-
-
 class Evaluator(Protocol):
     """Designs and constraints are scaled so that 1 is a large change."""
 
@@ -66,13 +35,15 @@ class Evaluator(Protocol):
     upper: Floats
     n_equalities: int
     other_constraints: list[slice]  # those beyond spacing and boundary, whose scale the search cannot trust
-    placement: Placement | None  # None unless design variables place turbines that must keep to the site
+    slots: Slots | None  # None unless design variables place turbines that must keep to the site
+    placement: Placement | None  # also None while the count is to be chosen
     approximates_slopes: bool  # whether a gradient takes finite differences
-    objective_is_energy: (
-        bool  # whether the objective is minus the placement's farm's yield, under no constraints but the site's
-    )
+    goal: Goal | None  # None unless the objective follows from the farm's yield, under no constraints but the site's
 
     def evaluate(self, design: Floats) -> Point: ...
+
+    def held(self, design: Floats) -> "Evaluator":
+        """With the count held at this design's. Its own designs are the `slots.free_entries` of these."""
 
     def linearise(self, design: Floats) -> tuple[Point, Pullback]:
         """The pullback holds until the next evaluation."""
@@ -87,6 +58,20 @@ class Evaluator(Protocol):
 def same(evaluator: Evaluator) -> Evaluator:
     """Bound with `partial`, a picklable source of an evaluator that needs no building."""
     return evaluator
+
+
+def with_fixed_count(evaluator: Evaluator) -> Evaluator:
+    """Itself, or if it chooses the count, one on which the methods for a fixed count can be tried out."""
+    slots = evaluator.slots
+    return evaluator if slots is None or evaluator.placement else evaluator.held(slots.filled(evaluator.start))
+
+
+def ranked(evaluator: Evaluator, design: Floats) -> tuple[float, float]:
+    """The violation and the objective. A design outside the bounds is not evaluated."""
+    if np.any((design < evaluator.lower - 1e-9) | (design > evaluator.upper + 1e-9)):
+        return np.inf, np.inf
+    point = evaluator.evaluate(design)
+    return point.violation, point.objective
 
 
 def sparsity(evaluator: Evaluator) -> tuple[Ints, Ints]:

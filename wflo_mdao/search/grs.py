@@ -9,12 +9,10 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from wflo_mdao.physics.pairs import loaded_state
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.budget import Allowance
-from wflo_mdao.search.evaluator import Evaluator, Point
+from wflo_mdao.search.evaluator import Evaluator, ranked
 from wflo_mdao.search.grs_kernel import LEAST_GAIN, Distances, feasible_move, search_incrementally
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.site import Stream, new_stream
@@ -43,7 +41,7 @@ class Individual(NamedTuple):
 
 
 def is_incremental(evaluator: Evaluator) -> bool:
-    return bool(evaluator.objective_is_energy and evaluator.placement and evaluator.placement.farm.freezes_exactly)
+    return bool(evaluator.goal and evaluator.placement and evaluator.placement.farm.freezes_exactly)
 
 
 def random_search(
@@ -51,11 +49,11 @@ def random_search(
 ) -> Individual:
     """Algorithm 1. `base` holds the design variables that are no positions."""
     evaluator, started, moves = source(), time.monotonic(), 0
-    placement, stream = evaluator.placement, individual.stream.copy()
+    placement, goal, stream = evaluator.placement, evaluator.goal, individual.stream.copy()
     assert placement is not None
     x, y, n = individual.x.copy(), individual.y.copy(), len(individual.x)
     violation, objective = individual.violation, individual.objective
-    if is_incremental(evaluator):
+    if goal and is_incremental(evaluator):
         model = placement.farm.pair_model
         state, energy = loaded_state(model, x, y)
         while allowance.fraction(started, moves) < 1:
@@ -63,29 +61,23 @@ def random_search(
             energy = search_incrementally(model, placement.site, state, stream, steps, batch, energy)
             moves += batch
         x, y = state.x[:n], state.y[:n]
-        return Individual(0.0, -loaded_state(model, x, y)[1], x, y, stream, individual.moves + moves)
-    farm = placement.farm.variant(threads=1) if evaluator.objective_is_energy else None
+        return Individual(0.0, goal.of(loaded_state(model, x, y)[1], n)[0], x, y, stream, individual.moves + moves)
+    farm = placement.farm.variant(threads=1)
     while allowance.fraction(started, moves) < 1:
         i, new_x, new_y = feasible_move(placement.site, stream, steps, x, y, n)
         moves += 1
         if i < 0:
             continue
         old_x, old_y, x[i], y[i] = x[i], y[i], new_x, new_y
-        trial = (
-            (0.0, -float(farm.turbine_aep(x, y).sum())) if farm else _judged(evaluator, placement.design(base, x, y))
-        )
+        if goal:
+            trial = (0.0, goal.of(float(farm.turbine_aep(x, y).sum()), n)[0])
+        else:
+            trial = ranked(evaluator, placement.design(base, x, y))
         if trial < (violation, objective - LEAST_GAIN * abs(objective)):
             violation, objective = trial
         else:
             x[i], y[i] = old_x, old_y
     return Individual(violation, objective, x, y, stream, individual.moves + moves)
-
-
-def _judged(evaluator: Evaluator, design: Floats) -> tuple[float, float]:
-    if np.any((design < evaluator.lower - 1e-9) | (design > evaluator.upper + 1e-9)):
-        return math.inf, math.inf
-    point = evaluator.evaluate(design)
-    return point.violation, point.objective
 
 
 def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: Settings) -> list[list[float]]:
@@ -149,10 +141,9 @@ def _rank(individual: Individual) -> tuple[float, float]:
 
 
 def _offer(run: Run, leader: Individual) -> None:
-    """It has been scored already, and counted. Only its constraints are not carried along."""
     assert run.evaluator.placement is not None
     design = run.evaluator.placement.design(run.best.design, leader.x, leader.y)
-    run.consider(Point(design, leader.objective, np.zeros(0), leader.violation))
+    run.consider_scored(design, leader.violation, leader.objective)
 
 
 def _select(run: Run, population: list[Individual], relegation: int) -> None:

@@ -1,4 +1,4 @@
-"""AEP, spacing and boundary straight from the kernels."""
+"""The objective, spacing and boundary straight from the kernels."""
 
 from typing import Any
 
@@ -9,19 +9,24 @@ from scipy.spatial.distance import pdist
 from wflo_mdao.physics.outline import boundary_margins
 from wflo_mdao.physics.spacing import pair_margins
 from wflo_mdao.plant.values import Floats, Ints
-from wflo_mdao.search.evaluator import Placement, Point, Pullback, judge
+from wflo_mdao.search.evaluator import Point, Pullback, judge
+from wflo_mdao.search.goal import Goal
+from wflo_mdao.search.placement import Placement
 from wflo_mdao.search.site import ACCEPTED_OVERSTEP
+from wflo_mdao.search.slots import Slots
 
 
 class KernelEvaluator:
     """The constraints are every turbine's boundary margin, then every pair's spacing margin, in diameters."""
 
     n_equalities = 0
-    objective_is_energy = True
     approximates_slopes = False
 
-    def __init__(self, placement: Placement) -> None:
+    def __init__(self, placement: Placement, goal: Goal) -> None:
         self.placement: Placement | None = placement
+        self.slots: Slots | None = Slots.of(placement)
+        self.goal: Goal | None = goal
+        self._goal = goal
         self.other_constraints: list[slice] = []
         self._place, self._site, self._n = placement, placement.site, len(placement.x)
         site, blank = placement.site, np.zeros(2 * len(placement.site.movable))
@@ -36,15 +41,18 @@ class KernelEvaluator:
         x, y = self._place.positions(design)
         return self._point(design, x, y, self._place.farm.turbine_aep(x, y))
 
+    def held(self, design: Floats) -> "KernelEvaluator":
+        return self
+
     def linearise(self, design: Floats) -> tuple[Point, Pullback]:
         x, y = self._place.positions(design)
-        energy, d_energy = self._place.farm.turbine_aep_reverse(x, y)
+        energy, d_objective = self._with_gradient(x, y)
 
         def pullback(objective_weight: float, weights: Floats) -> Floats:
             rows = np.flatnonzero(weights)
             row, coordinate, slope = self._slopes(x, y, rows)
             gradient = np.bincount(coordinate, slope * weights[rows][row], 2 * self._n)
-            return (gradient - objective_weight * self._site.diameter * d_energy[:-1])[self._coordinates]
+            return gradient[self._coordinates] + objective_weight * d_objective
 
         return self._point(design, x, y, energy), pullback
 
@@ -52,18 +60,22 @@ class KernelEvaluator:
         x, y = self._place.positions(design)
         row, coordinate, slope = self._slopes(x, y, rows)
         matrix = csr_array((slope, (row, coordinate)), shape=(len(rows), 2 * self._n))
-        d_energy = self._place.farm.turbine_aep_reverse(x, y)[1]
-        return -self._site.diameter * d_energy[self._coordinates], matrix[:, self._coordinates]
+        return self._with_gradient(x, y)[1], matrix[:, self._coordinates]
 
     def row_turbines(self) -> Ints:
         return np.hstack([np.tile(np.arange(self._n), (2, 1)), np.triu_indices(self._n, 1)]).T
+
+    def _with_gradient(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Each turbine's yield, and the objective's gradient."""
+        energy, d_energy = self._place.farm.turbine_aep_reverse(x, y)
+        return energy, self._goal.of(energy.sum(), self._n)[1] * self._site.diameter * d_energy[self._coordinates]
 
     def _point(self, design: Floats, x: Floats, y: Floats, energy: Floats) -> Point:
         site = self._site
         margins = np.concatenate([boundary_margins(site.outline, x, y)[0], pdist(np.column_stack([x, y]))])
         margins[self._n :] -= site.spacing
         margins /= site.diameter
-        return judge(design, -energy.sum(), margins, 0, ACCEPTED_OVERSTEP / site.diameter)
+        return judge(design, self._goal.of(energy.sum(), self._n)[0], margins, 0, ACCEPTED_OVERSTEP / site.diameter)
 
     def _slopes(self, x: Floats, y: Floats, rows: Ints) -> tuple[Ints, Ints, Floats]:
         """The non-zero derivatives of these rows: the place in `rows`, the coordinate and the value of each."""

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from wflo_mdao.physics.pairs import loaded_state
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.anneal import Chain, Scored, anneal, typical_change
-from wflo_mdao.search.evaluator import Placement
+from wflo_mdao.search.placement import Placement
 from wflo_mdao.search.repair import settle
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.seeding import search_lattices, take_lattices
@@ -60,7 +60,7 @@ class Race:
     def _plan(self) -> Iterator[tuple[Callable[[float], None], float]]:
         """Each step, and the share of the race that is spent when it ends."""
         yield self._search_lattices, 0.25 * _TRIAL_SHARE
-        yield self._measure, 0.25 * _TRIAL_SHARE
+        yield lambda until: self.measure(), 0.25 * _TRIAL_SHARE
         yield self._warm_lattices, 0.55 * _TRIAL_SHARE
         yield self._try_heat, _TRIAL_SHARE
         if self._run.memory["heat_wins"]:
@@ -79,7 +79,8 @@ class Race:
         self._run.stage = "lattices"
         search_lattices(self._run, self._model, self._site, until)
 
-    def _measure(self, until: float) -> None:
+    def measure(self) -> None:
+        """Find what a move changes, which sets every temperature."""
         self._add(take_lattices(self._run, self._width))
         change, seconds = typical_change(self._model, self._site, self.leaders[0], new_stream(self._run.rng))
         self._run.memory = self._run.memory | {"change": change, "move_seconds": seconds, "starts": self.leaders}

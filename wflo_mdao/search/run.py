@@ -73,11 +73,11 @@ class Run:
 
     def evaluate_repaired(self, design: Floats) -> Point:
         """The design with its turbines moved onto the site and apart, if that is easily done."""
-        placement, evaluator = self.evaluator.placement, self.evaluator
-        if placement:
-            x, y = placement.positions(design)
-            if settle(placement.site, np.zeros(1, dtype=np.uint64), x, y, attempts=3):
-                design = placement.design(design, x, y)
+        slots, evaluator = self.evaluator.slots, self.evaluator
+        if slots:
+            x, y = slots.positions(design)
+            if settle(slots.site(len(x)), np.zeros(1, dtype=np.uint64), x, y, attempts=3):
+                design = slots.design(design, x, y)
         return self.evaluate(np.clip(design, evaluator.lower, evaluator.upper))
 
     def consider(self, point: Point) -> Point:
@@ -86,6 +86,14 @@ class Run:
             self._note_best()
         self.report()
         return point
+
+    def consider_scored(self, design: Floats, violation: float, objective: float) -> None:
+        """For a design that was scored and counted elsewhere. Its constraints are not carried along."""
+        self.consider(Point(design, float(objective), np.zeros(0), float(violation)))
+
+    def set_aside_best(self) -> None:
+        """Let any feasible design replace it, because it is not of the kind that was asked for."""
+        self.best, self.history = self.best._replace(objective=np.inf), []
 
     def report(self) -> None:
         for observer in self.observers:

@@ -4,32 +4,45 @@ import numpy as np
 
 from wflo_mdao.physics.outline import boundary_margins
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.search.evaluator import Evaluator, Placement
+from wflo_mdao.search.evaluator import Evaluator
 from wflo_mdao.search.lattice import cut_lattice, packing_lattices
+from wflo_mdao.search.placement import Placement
 from wflo_mdao.search.repair import settle
 from wflo_mdao.search.run import Run
-from wflo_mdao.search.site import new_stream
+from wflo_mdao.search.site import Site, Stream, new_stream
 
 _MOST_ROUNDS = 200
+_ROUNDS_BEFORE_FEWER = 3
 
 
 def make_feasible(run: Run) -> bool:
-    """Repair the start, or failing that pack the turbines on a lattice. False if the site's limits still bind."""
-    placement = run.evaluator.placement
-    if placement is None or not run.best.violation:
+    """Repair the start, or pack its turbines on a lattice, or take fewer. False if the site's limits still bind."""
+    evaluator, slots = run.evaluator, run.evaluator.slots
+    if slots is None or not run.best.violation:
         return True
     run.stage = "repair"
-    site, n, stream = placement.site, len(placement.x), new_stream(run.rng)
-    x, y = placement.positions(run.best.design)
-    for _ in range(_MOST_ROUNDS):
+    (x, y), stream = slots.positions(run.best.design), new_stream(run.rng)
+    while True:
+        is_last = len(x) <= slots.fewest
+        if _fit_in(run, slots.site(len(x)), stream, x, y, _MOST_ROUNDS if is_last else _ROUNDS_BEFORE_FEWER):
+            run.evaluate(np.clip(slots.design(run.best.design, x, y), evaluator.lower, evaluator.upper))
+            return True
+        if is_last:
+            return False
+        fewer = max(min(int(0.95 * len(x)), slots.most_that_may_fit()) * run.budget.allows(), slots.fewest)
+        x, y = x[:fewer], y[:fewer]
+
+
+def _fit_in(run: Run, site: Site, stream: Stream, x: Floats, y: Floats, rounds: int) -> bool:
+    n = len(x)
+    for _ in range(rounds):
         if settle(site, stream, x, y, attempts=5):
-            run.evaluate_layout(x, y)
             return True
         if len(site.movable) == n:
             packed_x, packed_y, depth = np.zeros((3, n))
             for lattice in packing_lattices(run.rng, max(1, 2000 // n), site, n):
                 if cut_lattice(site, stream, lattice, packed_x, packed_y, depth):
-                    run.evaluate_layout(packed_x, packed_y)
+                    x[:], y[:] = packed_x, packed_y
                     return True
         run.report()
         if not run.budget.allows():
@@ -42,16 +55,15 @@ def random_design(evaluator: Evaluator, base: Floats, rng: np.random.Generator) 
     bounded = np.isfinite(evaluator.upper - evaluator.lower)
     design = base + 3 * rng.normal(size=len(base))
     design[bounded] = rng.uniform(evaluator.lower[bounded], evaluator.upper[bounded])
-    if placement := evaluator.placement:
-        x, y = placement.positions(design)
+    if slots := evaluator.slots:
+        x, y = slots.positions(slots.filled(design))
+        site = slots.site(len(x))
         for _ in range(20):  # draws that miss the site would otherwise pile up on its edge
-            missed = np.intersect1d(
-                placement.site.movable, np.flatnonzero(boundary_margins(placement.site.outline, x, y)[0] < 0)
-            )
-            x[missed] = placement.site.west + placement.site.width * rng.random(len(missed))
-            y[missed] = placement.site.south + placement.site.height * rng.random(len(missed))
-        settle(placement.site, new_stream(rng), x, y, attempts=5)
-        design = placement.design(design, x, y)
+            missed = np.intersect1d(site.movable, np.flatnonzero(boundary_margins(site.outline, x, y)[0] < 0))
+            x[missed] = site.west + site.width * rng.random(len(missed))
+            y[missed] = site.south + site.height * rng.random(len(missed))
+        settle(site, new_stream(rng), x, y, attempts=5)
+        design = slots.design(design, x, y)
     return np.clip(design, evaluator.lower, evaluator.upper)
 
 

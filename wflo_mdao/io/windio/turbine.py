@@ -20,6 +20,7 @@ def read_turbine(node: Node, air_density: float | None = None) -> Turbine:
         arguments["ct_speeds"], arguments["ct"] = _curve(performance, "Ct")
         arguments |= {"cut_in": performance.take("cutin_wind_speed"), "cut_out": performance.take("cutout_wind_speed")}
         rated_power, rated_speed = performance.take("rated_power"), performance.take("rated_wind_speed")
+        arguments["rated_power"] = rated_power
         if "Cp_curve" in performance:
             speeds, cp = _curve(performance, "Cp")
             arguments["efficiency"] = performance.take("generator_efficiency", 1.0)
@@ -30,7 +31,7 @@ def read_turbine(node: Node, air_density: float | None = None) -> Turbine:
             if air_density not in (None, 1.225):
                 raise InputError(f"the site's density of {air_density} can be honoured only with a Cp_curve")
             if "power_curve" not in performance:
-                return Turbine.from_rated_power(rated_power=rated_power, rated_speed=rated_speed, **arguments)
+                return Turbine.from_rated_power(rated_speed=rated_speed, **arguments)
             speeds, power = _curve(performance, "power")
             turbine = Turbine.from_power_curve(speeds=speeds, power=power, **arguments)
         peak = turbine.power(np.array(speeds)).max()

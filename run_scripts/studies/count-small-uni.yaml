@@ -1,0 +1,25 @@
+# Table 2 of Stanley et al. 2021: an 800 m square, wind from 300° at 10 m/s.
+# The tables are not shipped: pass their folder with --data. docs/inputs.md says what they hold.
+format_version: 1
+name: count-small-uni
+turbine:
+  diameter: 117.8
+  hub_height: 88
+  rated_power: 2.5e+6
+  power: turbine.csv
+  ct: turbine.csv
+wind:
+  directions: [300]
+  speeds: [10]
+  probability: [[1]]
+  turbulence_intensity: 0.06
+  shear_exponent: 0.12
+  reference_height: 88
+boundary:
+  polygon: [[0, 0], [800, 0], [800, 800], [0, 800]]
+turbines: [1, 20]
+spacing: 2D
+wake: {preset: bastankhah2016, crespo_constant: 0.1, crespo_distance_exponent: -0.55}
+economics:
+  price: 30
+  balance_of_station: bos_cost.csv

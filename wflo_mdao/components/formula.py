@@ -1,0 +1,66 @@
+"""What the economics components share: each is one formula of `physics/costs.py`."""
+
+from typing import Any
+
+from wflo_mdao.components.base import StudyComponent
+from wflo_mdao.physics.costs import energy_price
+from wflo_mdao.plant.economics import Economics
+
+# The units and the meaning of each, stated once because several components share them
+VARIABLES = {
+    "capacity": ("MW", "Rated power of all the turbines"),
+    "turbine_cost_rate": ("USD/kW", "Capital cost of turbines for their rated power"),
+    "om_cost_rate": ("USD/kW", "A year's operation and maintenance for the rated power"),
+    "cable_cost_rate": ("USD/m", "Capital cost of array cable"),
+    "fixed_charge_rate": (None, "The share of the capital that is paid in a year"),
+    "energy_price": ("USD/(MW*h)", "What the energy sells for"),
+    "turbine_cost": ("USD", "Capital cost of the turbines"),
+    "bos_cost": ("USD", "Capital cost of the balance of station"),
+    "om_cost": ("USD", "A year's operation and maintenance"),
+    "cable_length": ("m", "Length of the shortest tree of array cables"),
+    "annual_cost": ("USD", "All of a year's costs"),
+    "aep": ("GW*h", "Annual energy production of the farm"),
+    "value": ("USD", "Value of a year's energy of the farm"),
+    "coe": ("USD/(MW*h)", "Cost of energy"),
+    "profit": ("USD", "A year's revenue less its costs"),
+}
+
+
+class EconomicsComponent(StudyComponent):
+    @property
+    def economics(self) -> Economics:
+        return self.study.economics or Economics()
+
+    def _add_result(self, name: str) -> None:
+        self.add_output(name, units=VARIABLES[name][0], desc=VARIABLES[name][1])
+
+
+class FormulaComponent(EconomicsComponent):
+    """Subclasses name a `result` and its `arguments`, and give a `formula` that returns it with its derivatives."""
+
+    result: str
+    arguments: tuple[str, ...]
+
+    def formula(self, *values: float) -> tuple[float, ...]:
+        raise NotImplementedError
+
+    def setup(self) -> None:
+        capacity = self.study.rated_powers[: self.study.n_turbines].sum()
+        defaults = vars(self.economics) | {"energy_price": energy_price(self.economics), "capacity": capacity}
+        for name in self.arguments:
+            self.add_input(name, defaults.get(name, 1.0), units=VARIABLES[name][0], desc=VARIABLES[name][1])
+        self._add_result(self.result)
+        self.declare_partials(self.result, self.arguments)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs[self.result], *slopes = self._evaluated(inputs)
+        if self.under_complex_step:
+            for name, slope in zip(self.arguments, slopes, strict=True):
+                outputs[self.result] += 1j * slope * inputs[name].imag
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        for name, slope in zip(self.arguments, self._evaluated(inputs)[1:], strict=True):
+            partials[self.result, name] = slope
+
+    def _evaluated(self, inputs: Any) -> tuple[float, ...]:
+        return self.formula(*(inputs[name].real.item() for name in self.arguments))

@@ -1,0 +1,66 @@
+"""Turbine positions from the six numbers of a grid."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.physics.grids import GRID_INPUTS, Grid
+from wflo_mdao.physics.outline import boundary_margins, build_outline
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.values import finite_number
+
+
+class RegularGridComp(StudyComponent):
+    """If the grid has more points than the study has turbines, those that start deepest in the site are used."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("rows", types=int, lower=1, desc="Of the whole grid")
+        self.options.declare("columns", types=int, lower=1, desc="Of the whole grid")
+        self.options.declare("start", {}, types=dict, desc="First values of inputs; by default the grid spans the site")
+
+    def setup(self) -> None:
+        study, variables = self.study, self._variables()
+        if study.count_range:
+            raise InputError("a grid has a fixed number of turbines, so its study cannot have a range of counts")
+        west, south, east, north = study.boundary.bounds
+        spanning = Grid(east - west, north - south, 0.0, 0.0, (west + east) / 2, (south + north) / 2)
+        start = dict.fromkeys(variables, 0.0) | dict(zip(GRID_INPUTS, spanning, strict=True))
+        for name, value in self.options["start"].items():
+            if name not in variables:
+                raise InputError(f"start has {name!r}, but the inputs are {', '.join(variables)}")
+            start[name] = finite_number(name, value)
+        points = Grid(*(start[name] for name in GRID_INPUTS)).points(self.options["rows"], self.options["columns"])
+        if not 0 <= self._n_in_grid() <= points.shape[1]:
+            raise InputError(f"{self._n_in_grid()} of the turbines would stand on a grid of {points.shape[1]} points")
+        depth = boundary_margins(build_outline(study.boundary), *points)[0]
+        self._used = np.sort(np.argsort(-depth, kind="stable")[: self._n_in_grid()])
+        for name, (units, meaning) in variables.items():
+            self.add_input(name, start[name], units=units, desc=meaning)
+        for name, way in zip(POSITIONS, ("east", "north"), strict=True):
+            self.add_output(name, shape=study.n_turbines, units="m", desc=f"Turbine positions, {way}")
+        self.declare_partials(POSITIONS, list(variables))
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        points, slopes = self._placed(inputs)
+        if self.under_complex_step:
+            points = points + 1j * slopes @ [inputs[name].imag.item() for name in self._variables()]
+        outputs["x_turbines"], outputs["y_turbines"] = points
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        for output, slopes in zip(POSITIONS, self._placed(inputs)[1], strict=True):
+            for name, slope in zip(self._variables(), slopes.T, strict=True):
+                partials[output, name] = slope
+
+    def _variables(self) -> dict[str, tuple[str, str]]:
+        return GRID_INPUTS
+
+    def _n_in_grid(self) -> int:
+        return self.study.n_turbines
+
+    def _placed(self, inputs: Any) -> tuple[Any, Any]:
+        """Positions on the axes (x or y, turbine), and their derivatives, with the input as a last axis."""
+        grid = Grid(*(inputs[name].real.item() for name in GRID_INPUTS))
+        shape = self.options["rows"], self.options["columns"]
+        return grid.points(*shape)[:, self._used], grid.slopes(*shape)[:, self._used]

@@ -1,0 +1,123 @@
+"""Any driver over a range of turbine counts."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from wflo_mdao.drivers.auto import AutoDriver
+from wflo_mdao.drivers.batch import BatchDriver, Done, Job
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.search.evaluator import Evaluator
+from wflo_mdao.search.resizing import resized, warm_up_resizing
+from wflo_mdao.search.run import Run
+from wflo_mdao.search.site import new_stream
+from wflo_mdao.search.slots import Slots
+
+
+class TurbineCountSweepDriver(BatchDriver):
+    """Runs the inner driver, `auto` by default, at each count, and leaves the model at the best of them.
+
+    The counts are cut into chains that run side by side. Each count starts from the last result of its chain.
+    """
+
+    def __init__(self, driver: Any = None, **options: Any) -> None:
+        super().__init__(driver or AutoDriver(), **options)
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        self.options.declare("counts", None, recordable=False, desc="Those to run; by default all in the study's range")
+
+    def _chooses_count(self) -> bool:
+        return True
+
+    @property
+    def _holds_count(self) -> bool:
+        return True
+
+    @property
+    def _slots(self) -> Slots:
+        space = self._inspection.space
+        if space.slots is None or space.placement:
+            raise InputError("a sweep needs a study with a range of counts, and turbine_active as a design variable")
+        return space.slots
+
+    def _counts(self) -> list[int]:
+        allowed, counts = range(self._slots.fewest, self._slots.most + 1), self.options["counts"]
+        if counts is None:
+            return list(allowed)
+        if np.ndim(counts) != 1 or not len(counts) or any(count not in allowed for count in counts):
+            raise InputError(
+                f"counts must be a list of whole numbers from {allowed[0]} to {allowed[-1]}, not {counts!r}"
+            )
+        return sorted({int(count) for count in counts})
+
+    def _fitting(self) -> list[int]:
+        most = self._slots.most_that_may_fit()
+        return [count for count in self._counts() if count <= most]
+
+    def _n_jobs(self) -> int:
+        return max(len(self._fitting()), 1)
+
+    def _warm_up(self, evaluator: Evaluator) -> None:
+        warm_up_resizing(self._slots, self._inspection.space.start)
+        super()._warm_up(evaluator)
+
+    def _search(self, run: Run) -> None:
+        counts, fitting = self._counts(), self._fitting()
+        if not run.memory:
+            chains = [part.tolist() for part in np.array_split(fitting, run.workers.width(run.budget)) if len(part)]
+            run.mark(
+                seed=int(run.rng.integers(2**31)),
+                spent_before=run.budget.evaluations,
+                chains=chains,
+                last=[run.best.design] * len(chains),
+                rows=[{"n_turbines": count, "feasible": False} for count in counts[len(fitting) :]],
+            )
+        if self._slots.count(run.best.design) not in counts:
+            run.set_aside_best()
+        for done in self._results(run, _Chains(run, self._slots)):
+            chains, last = run.memory["chains"], list(run.memory["last"])
+            if not done.point.violation:
+                last[next(k for k, chain in enumerate(chains) if done.number in chain)] = done.point.design
+            run.mark(last=last, rows=[*run.memory["rows"], self._row(done)])
+        self._details["counts"] = sorted(run.memory["rows"], key=lambda row: row["n_turbines"])
+        if missing := len(counts) - len(run.memory["rows"]):
+            message = f"{missing} of {len(counts)} counts gave no result before the run ended"
+            warnings.warn(message, om.DriverWarning, stacklevel=1)
+
+    def _row(self, done: Done) -> dict[str, Any]:
+        row: dict[str, Any] = {"n_turbines": done.number, "feasible": not done.point.violation}
+        if row["feasible"]:
+            self._inspection.space.set(done.point.design)
+            self._adapter.run_model()
+            x, y = self._slots.positions(done.point.design)
+            row |= {"objective": self._model_evaluator.sign * done.point.objective} | self._inspection.figures()
+            row |= {"x": x.tolist(), "y": y.tolist()}
+        return row | {"evaluations": done.evaluations, "seconds": done.seconds}
+
+
+class _Chains:
+    """Gives the next count of a chain that has none under way. It may have one again after it has had none."""
+
+    def __init__(self, run: Run, slots: Slots) -> None:
+        self._run, self._slots = run, slots
+        self._begun: set[int] = set()
+
+    def __iter__(self) -> "_Chains":
+        return self
+
+    def __next__(self) -> Job:
+        run, finished = self._run, {row["n_turbines"] for row in self._run.memory["rows"]}
+        left = [[count for count in chain if count not in finished] for chain in run.memory["chains"]]
+        ready = [k for k, chain in enumerate(left) if chain and chain[0] not in self._begun]
+        if not ready or not run.budget.allows():
+            raise StopIteration
+        k = max(ready, key=lambda k: len(left[k]))
+        n_waiting = sum(count not in self._begun for chain in left for count in chain)
+        count, rng = left[k][0], np.random.default_rng([run.memory["seed"], left[k][0]])
+        run.stage = f"{count} turbines"
+        self._begun.add(count)
+        design = resized(self._slots, run.memory["last"][k], count, new_stream(rng))
+        return Job(count, design, int(rng.integers(2**31)), n_waiting)

@@ -1,0 +1,51 @@
+"""A farm of slots, of which only some hold a turbine."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.plant.values import Floats, Ints
+
+
+class PresentFarm:
+    """Farm's interface on all slots. The kernels see only the `present` ones, and the rest get zeros."""
+
+    def __init__(self, whole: Farm, present: Ints) -> None:
+        self.whole, self.present, self._n = whole, present, whole.study.n_turbines
+        self._farm = whole.subset(present) if len(present) else None
+        self._inputs = np.r_[present, self._n + present, 2 * self._n]
+        self._states = whole.study.wind.speeds.shape
+
+    def turbine_aep(self, x: Floats, y: Floats) -> Floats:
+        return self._by_slot(self._call("turbine_aep", x, y))
+
+    def turbine_aep_reverse(self, x: Floats, y: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
+        both = self._call("turbine_aep_reverse", x, y, None if weights is None else weights[self.present])
+        energy, d_inputs = both or (0.0, 0.0)
+        return self._by_slot(energy), self._by_input(d_inputs)
+
+    def turbine_aep_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
+        return self._by_slot(self._call("turbine_aep_forward", x, y, d_inputs[self._inputs]))
+
+    def speeds(self, x: Floats, y: Floats) -> Floats:
+        return self._by_slot(self._call("speeds", x, y), *self._states)
+
+    def speeds_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
+        return self._by_slot(self._call("speeds_forward", x, y, d_inputs[self._inputs]), *self._states)
+
+    def speeds_reverse(self, x: Floats, y: Floats, d_speeds: Floats) -> Floats:
+        return self._by_input(self._call("speeds_reverse", x, y, d_speeds[self.present]))
+
+    def _call(self, method: str, x: Floats, y: Floats, *seed: Any) -> Any:
+        return getattr(self._farm, method)(x[self.present], y[self.present], *seed) if self._farm else 0.0
+
+    def _by_slot(self, values: Any, *shape: int) -> Floats:
+        whole = np.zeros((self._n, *shape))
+        whole[self.present] = values
+        return whole
+
+    def _by_input(self, values: Any) -> Floats:
+        whole = np.zeros(2 * self._n + 1)
+        whole[self._inputs] = values
+        return whole

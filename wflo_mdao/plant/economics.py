@@ -1,0 +1,66 @@
+"""What a farm costs, and what its energy sells for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.values import Frozen, finite_number, finite_vector, require, same_length
+
+DEFAULT_PRICE = 30.0  # USD/MWh
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Economics(Frozen):
+    """The defaults are those of Stanley et al. (2021), for a land-based farm.
+
+    `balance_of_station` is a pair of lists, capacities in MW and the total cost of each in USD; without it, a
+    smooth law stands in. Without a `price`, energy sells at the wind's own prices, or else at 30 USD/MWh.
+    """
+
+    turbine_cost_rate: float = 829.0  # USD/kW
+    om_cost_rate: float = 44.0  # USD/kW in a year
+    cable_cost_rate: float = 0.0  # USD/m
+    fixed_charge_rate: float = 0.097  # the share of the capital that is paid in a year
+    price: float | None = None  # USD/MWh
+    balance_of_station: Any = None
+    substation: Any = None  # (x, y) in m, which the array cables must reach too
+
+    def __post_init__(self) -> None:
+        for name in ("turbine_cost_rate", "om_cost_rate", "cable_cost_rate", "fixed_charge_rate"):
+            self._assign(**{name: finite_number(name, getattr(self, name), minimum=0)})
+        if self.fixed_charge_rate > 1:
+            raise InputError(f"fixed_charge_rate is {self.fixed_charge_rate:g}, but must be a fraction, such as 0.097")
+        if self.price is not None:
+            self._assign(price=finite_number("price", self.price, minimum=0))
+        if self.substation is not None:
+            self._assign(substation=finite_vector("substation", self.substation))
+            if len(self.substation) != 2:
+                raise InputError("substation must be one position, x and y")
+        if self.balance_of_station is not None:
+            with located("balance_of_station"):
+                self._assign(balance_of_station=_cost_table(self.balance_of_station))
+
+    def check_covers(self, capacity: float) -> None:
+        """Raise an InputError if the cost table does not reach this many MW. An empty farm costs nothing."""
+        if self.balance_of_station is not None and capacity != 0:
+            lowest, highest = self.balance_of_station[0, [0, -1]]
+            if not lowest * (1 - 1e-9) <= capacity <= highest * (1 + 1e-9):
+                raise InputError(
+                    f"a capacity of {capacity:.10g} MW is outside the balance-of-station table, {lowest:g} to "
+                    f"{highest:g} MW; extend the table, or change the number of turbines"
+                )
+
+
+def _cost_table(pair: Any) -> Any:
+    if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+        raise InputError("must be a pair of lists: capacities in MW, and total costs in USD")
+    capacity, cost = finite_vector("capacity", pair[0], minimum=0), finite_vector("cost", pair[1], minimum=0)
+    same_length(capacity=capacity, cost=cost)
+    if len(capacity) < 2:
+        raise InputError("needs at least two capacities")
+    require("capacity", capacity, np.r_[True, np.diff(capacity) > 0], "above the capacity before it")
+    if cost[-1] < cost[0]:
+        raise InputError("the cost falls as the capacity rises; give total costs in USD, not costs per kW")
+    return np.array([capacity, cost])

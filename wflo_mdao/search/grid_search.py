@@ -1,0 +1,69 @@
+"""The greedy and repeated-sweep searches of a candidate grid: Algorithms 1 and 3 of Stanley et al. (2021)."""
+
+import numpy as np
+
+from wflo_mdao.search.candidates import Candidates, Chosen
+from wflo_mdao.search.run import Run
+from wflo_mdao.search.scoring import Scorer, best_first
+
+_PHASES = ("flips", "trades east", "trades north")
+
+
+def greedy(run: Run, score: Scorer, cells: Candidates) -> None:
+    """From one random turbine, add or remove the one that helps most, until none does."""
+    _begin(run, score, cells, 1)
+    while True:
+        chosen = run.memory["chosen"]
+        run.stage = f"{chosen.sum()} turbines"
+        flips = np.flatnonzero(chosen | cells.open_cells(chosen)).tolist()
+        scores = score([cells.layout(_flipped(chosen, cell)) for cell in flips])
+        best = best_first(scores)[0]
+        if not scores[best].tolist() < run.memory["score"]:
+            return
+        run.mark(chosen=_flipped(chosen, flips[best]), score=scores[best].tolist())
+
+
+def repeated_sweep(run: Run, score: Scorer, cells: Candidates) -> None:
+    """Flip each cell, then trade each with its neighbours, keeping what helps, until three phases in a row fail.
+
+    The first phase follows the rows, as in the authors' code, which packs a site tighter than a random order.
+    """
+    _begin(run, score, cells, cells.least, phase=0, order=np.arange(len(cells)), place=0, last_gain=0)
+    while (phase := run.memory["phase"]) - run.memory["last_gain"] <= len(_PHASES):
+        kind, order = phase % len(_PHASES), run.memory["order"]
+        run.stage = _PHASES[kind]
+        for place in range(run.memory["place"], len(order)):
+            chosen = run.memory["chosen"]
+            trial = _traded(cells, chosen, order[place], kind - 1) if kind else _flip(cells, chosen, order[place])
+            if trial is None:
+                continue
+            if (result := score([cells.layout(trial)])[0].tolist()) < run.memory["score"]:
+                run.mark(place=place + 1, chosen=trial, score=result, last_gain=phase)
+            else:
+                run.mark(place=place + 1)
+        run.mark(phase=phase + 1, order=run.rng.permutation(len(cells)), place=0)
+
+
+def _begin(run: Run, score: Scorer, cells: Candidates, count: int, **memory: object) -> None:
+    if not run.memory:
+        chosen = cells.random(count, run.rng)
+        run.mark(chosen=chosen, score=score([cells.layout(chosen)])[0].tolist(), **memory)
+
+
+def _flipped(chosen: Chosen, cell: int) -> Chosen:
+    other = chosen.copy()
+    other[cell] ^= True
+    return other
+
+
+def _flip(cells: Candidates, chosen: Chosen, cell: int) -> Chosen | None:
+    may_flip = chosen.sum() > cells.least if chosen[cell] else cells.open_cells(chosen)[cell]
+    return _flipped(chosen, cell) if may_flip else None
+
+
+def _traded(cells: Candidates, chosen: Chosen, cell: int, way: int) -> Chosen | None:
+    other = cells.neighbours[way, cell]
+    if other < 0 or chosen[cell] == chosen[other]:
+        return None
+    leaving, arriving = (cell, other) if chosen[cell] else (other, cell)
+    return _flip(cells, _flipped(chosen, leaving), arriving)

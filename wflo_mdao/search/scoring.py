@@ -1,0 +1,83 @@
+"""Score whole layouts of any count, many at a time."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wflo_mdao.plant.values import Floats
+from wflo_mdao.search.evaluator import Evaluator, ranked
+from wflo_mdao.search.goal import Goal
+from wflo_mdao.search.run import OutOfBudget, Run
+from wflo_mdao.search.slots import Slots
+
+Positions = tuple[Floats, Floats]  # in the order of the slots, on the site and far enough apart
+
+_BATCH_SECONDS = 0.25
+_SHORTFALL = 1e9  # the violation for each turbine too few, which no constraint of a model should outweigh
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """Picklable. It scores by the kernels if there is a `goal`, and otherwise by the evaluator from `source`."""
+
+    slots: Slots
+    goal: Goal | None
+    source: Callable[[], Evaluator] | None
+    base: Floats
+
+    def __call__(self, layouts: Sequence[Positions], threads: int | None = 1) -> Floats:
+        """A row for each: its violation and objective. Those with too few turbines are ranked by their yield."""
+        return np.array([self._score(x, y, threads) for x, y in layouts]).reshape(-1, 2)
+
+    def _score(self, x: Floats, y: Floats, threads: int | None) -> tuple[float, float]:
+        n, slots = len(x), self.slots
+        if not 0 < n <= slots.most:
+            return np.inf, np.inf
+        if self.source and n >= slots.fewest:
+            return ranked(self.source(), slots.design(self.base, x, y))
+        energy = float(slots.farm(n).variant(threads=threads).turbine_aep(x, y).sum())
+        if self.goal and n >= slots.fewest:
+            return 0.0, self.goal.of(energy, n)[0]
+        return _SHORTFALL * (slots.fewest - n), -energy
+
+
+class Scorer:
+    """Shares layouts among the workers, counts them and offers the best to the run."""
+
+    def __init__(self, run: Run, judge: Judge) -> None:
+        self._run, self._judge, self._batch = run, judge, run.workers.count
+
+    def __call__(self, layouts: Sequence[Positions]) -> Floats:
+        """The judge's rows. It raises OutOfBudget if it cannot score them all."""
+        run, scores, done = self._run, np.zeros((len(layouts), 2)), 0
+        while done < len(layouts):
+            if not run.may_evaluate():
+                raise OutOfBudget
+            batch = layouts[done : done + int(min(self._batch, run.budget.left().evaluations))]
+            rows = scores[done : done + len(batch)] = self._timed(batch)
+            run.budget.evaluations, done = run.budget.evaluations + len(batch), done + len(batch)
+            leader = best_first(rows)[0]
+            if rows[leader, 0] < _SHORTFALL and tuple(rows[leader]) < (run.best.violation, run.best.objective):
+                run.consider_scored(self._judge.slots.design(self._judge.base, *batch[leader]), *rows[leader])
+            run.report()
+        return scores
+
+    def _timed(self, batch: Sequence[Positions]) -> Floats:
+        workers, started = self._run.workers, time.monotonic()
+        shares = min(workers.count, len(batch))
+        if shares == 1 and not (workers.elsewhere and self._judge.source):
+            rows = self._judge(batch, threads=None)
+        else:
+            rows = np.zeros((len(batch), 2))
+            for k, part in enumerate(workers.map(self._judge, [(batch[k::shares],) for k in range(shares)])):
+                rows[k::shares] = part
+        each = self._run.evaluation_seconds = max(time.monotonic() - started, 1e-6) * shares / len(batch)
+        seconds = min(_BATCH_SECONDS, self._run.budget.left().seconds / 2)
+        self._batch = workers.count * int(np.clip(seconds / each, 1, 4 * self._batch))
+        return rows
+
+
+def best_first(scores: Floats) -> np.ndarray:
+    return np.lexsort(scores.T[::-1])
