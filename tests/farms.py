@@ -133,3 +133,19 @@ def ranged_study(counts=(2, 14), price=60, **changes):
         count_range=counts,
         economics=wf.Economics(price=price),
     ).replace(**changes)
+
+
+def hkn_study(reference, **replaced):
+    return wf.load_study(ROOT / "run_scripts" / "studies" / "hkn-16.yaml", data=reference / "codesign", **replaced)
+
+
+def steered_study(relation="exponential-corrected", **settings):
+    """Nine turbines in three rows, 4 D apart."""
+    x, y = np.meshgrid(480.0 * np.arange(3), 480.0 * np.arange(3))
+    return wf.Study(
+        turbine=turbine(),
+        wind=rose(np.random.default_rng(0), 24, speeds=(5.1, 7.3, 9.2, 10.9, 14.2)),
+        boundary=wf.Boundary.polygon(UTM + 960 * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])),
+        layout=wf.Layout(UTM[0] + x.ravel(), UTM[1] + y.ravel()),
+        steering=wf.Steering(relation, **settings),
+    )

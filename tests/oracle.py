@@ -58,13 +58,25 @@ def _deficit(wake, ct, ti, diameter, target_diameter, dx, off, wec):
         centre = centre_at(sigma)
         if model == "niayifar":
             centre = _choose(near, centre_at(first) + (centre_at(final) - centre_at(first)) * dx / core, centre)
+    if wake["rotor_average"] == "disc":
+        nodes, weights = np.polynomial.legendre.leggauss(16)
+        radii = (target_diameter / 2 * np.sqrt((nodes + 1) / 2))[:, None, None, None]
+        cosines = np.cos((np.arange(16) + 0.5) * np.pi / 16)[:, None, None]
+        shares = np.exp(-0.5 * (off**2 + radii**2 - 2 * off * radii * cosines) / (wec * sigma) ** 2)
+        return centre * np.tensordot(weights / 2, shares.mean(axis=1), 1)
     return centre * np.exp(-0.5 * (off / (wec * sigma)) ** 2)
+
+
+def _deflection(ct, yaw, dx, diameter):
+    way = dx * (10 ** (1.1 * np.arange(20) / 19) - 1)[:, None] / (10**1.1 - 1)
+    slope = np.sin(0.5 * ct * np.cos(yaw) ** 2 * np.sin(yaw) / (1 + 0.1 * way / diameter) ** 2)
+    return np.sum((slope[1:] + slope[:-1]) / 2 * np.diff(way, axis=0), axis=0)
 
 
 def _added_turbulence(wake, ct, ti, ambient, diameter, target_diameter, dx, dy, dz, losses):
     root = np.sqrt(1 - _at_most(ct, wake["ct_limit"]))
     if wake["turbulence_weight"] == "points":
-        reached = np.real(dx) <= 15 * diameter and abs(np.real(dy)) < 2 * diameter
+        reached = (np.real(dx) <= 15 * diameter) & (abs(np.real(dy)) < 2 * diameter)
         weight, ti = np.mean(np.real(losses) > 0.05, axis=0) * reached, ambient
     else:
         k = wake["expansion"] + wake["expansion_per_ti"] * ti
@@ -86,7 +98,9 @@ def _speed_up(speed_up, x, y, direction):
     return (1 - v) * south + v * north
 
 
-def rotor_speeds(study, x, y, wec=1.0):
+def rotor_speeds(study, x, y, wec=1.0, yaw=None):
+    """`yaw` is in radians."""
+    yaw = np.zeros((len(x), *study.wind.speeds.shape)) if yaw is None else yaw
     wake, wind, turbines = study.wake, study.wind, study.turbines
     side = round(wake["rotor_points"] ** 0.5)
     line = np.linspace(-0.25, 0.25, side) if side > 1 else np.zeros(1)
@@ -106,6 +120,7 @@ def rotor_speeds(study, x, y, wec=1.0):
             for j in (j for j in ct if (along[i] - along[j]).real > start):
                 source = turbines[j]
                 dx, dy, dz = along[i] - along[j], across[i] - across[j], target.hub_height - source.hub_height
+                dy = dy + _deflection(ct[j], yaw[j, d], dx, source.diameter) if yaw.any() else dy
                 off = np.sqrt((dy + lateral * target.diameter) ** 2 + (dz + vertical * target.diameter) ** 2)
                 scale = {
                     "free": free * speed_ups[d][j] * wind.speed_factor(source.hub_height),
@@ -121,7 +136,9 @@ def rotor_speeds(study, x, y, wec=1.0):
             loss = losses.sum(axis=0) if wake["superposition"] == "linear" else np.sqrt((losses**2).sum(axis=0))
             cubes = np.mean((free * speed_ups[d][i] * shear - loss) ** 3, axis=0)
             speeds[i, d] = np.sign(cubes.real) * (np.sign(cubes.real) * cubes) ** (1 / 3)
-            ct[i] = _curve(target.ct, speeds[i, d]) if wake["constant_ct"] is None else wake["constant_ct"] + 0 * free
+            facing = np.cos(yaw[i, d])
+            table = _curve(target.ct, speeds[i, d] * facing) if wake["constant_ct"] is None else wake["constant_ct"]
+            ct[i] = table * facing**2
             largest = np.take_along_axis(added, added.real.argmax(axis=0)[None], axis=0)[0]
             if wake["turbulence"] == "smooth":
                 terms = _choose(added.real > 0, np.exp(700 * (added - largest)), 0).sum(axis=0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 
-def pywake_model(study):
+def pywake_model(study, **parts):
     import xarray
     from py_wake.deficit_models.gaussian import BastankhahGaussianDeficit, IEA37SimpleBastankhahGaussianDeficit
     from py_wake.deficit_models.noj import NOJDeficit
@@ -42,7 +42,7 @@ def pywake_model(study):
     types = [WindTurbine(f"{i}", t.diameter, t.hub_height, curves(t)) for i, t in enumerate(study.turbine_types)]
     turbines = types[0] if len(types) == 1 else WindTurbines.from_WindTurbine_lst(types)
     superposition = LinearSum() if wake["superposition"] == "linear" else SquaredSum()
-    return PropagateDownwind(XRSite(table, shear=shear), turbines, deficit, superposition)
+    return PropagateDownwind(XRSite(table, shear=shear), turbines, deficit, superposition, **parts)
 
 
 def pywake_inputs(study):

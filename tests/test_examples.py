@@ -58,6 +58,13 @@ def test_compare_counts(script, capsys):
     assert Path("prices.png").exists()
 
 
+def test_compare_codesign(script):
+    sweeps = ["--densities", "15", "--sizes", "9", "--steps", "15"]
+    medians = script("compare_codesign.py", "--seeds", "1", "--generations", "3", *sweeps)["medians"]
+    assert len(medians) == 4
+    assert all(steered > unsteered for steered, unsteered in medians.values())
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_docs(page):
     """Each page's blocks run in order, with their time limits cut short, after its named YAML blocks are saved."""

@@ -20,6 +20,7 @@ METHODS = {
     "wec": lambda **options: wf.WECDriver(wf.GradientDriver(tol=1e-5), **options),
     "grs-starts": lambda **options: wf.MultiStartDriver(wf.GRSDriver(), starts=2, **options),
     "starts": lambda **options: wf.MultiStartDriver(wf.GradientDriver(tol=1e-5), starts=5, **options),
+    "loga": lambda **options: wf.LOGADriver(population=50, **options),
     "greedy": wf.GreedyDriver,
     "sweep": wf.RepeatedSweepDriver,
     "grid-ga": lambda **options: wf.GridGADriver(population=300, **options),
@@ -27,7 +28,7 @@ METHODS = {
     "auto-count": wf.AutoDriver,
     "count-sweep": lambda **options: wf.TurbineCountSweepDriver(wf.GradientDriver(tol=1e-4), **options),
 }
-CHOOSE_COUNT = list(METHODS)[5:]
+CHOOSE_COUNT = list(METHODS)[6:]
 
 
 def run(method="grs", study=STUDY, **options):

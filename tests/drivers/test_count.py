@@ -56,7 +56,7 @@ def test_each_method_comes_near_the_best_of_all_counts(method, objective, key, b
     outcome = problem.driver.outcome
     assert outcome.evaluator == "kernels"
     assert 2 < len(outcome.layout) == problem["turbine_active"].sum() < 14
-    # A profit is the small difference of two large sums, so it is measured by the revenue. Rows and grid cells cost most.
+    # A profit is the small difference of two large sums, so it is measured by the revenue.
     target, revenue = best(row[key] for row in counts), 60 * problem.get_val("aep", "MW*h")
     shortfall = problem["coe"] / target - 1 if objective == "coe" else (target - problem["profit"]) / revenue
     assert shortfall < (0.02 if method in ("auto", "count-sweep") else 0.05 if objective == "coe" else 0.15)

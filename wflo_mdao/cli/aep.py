@@ -1,19 +1,36 @@
 """`wflo aep`"""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import click
 
-from wflo_mdao.cli.common import json_option, study_command
+from wflo_mdao.cli.common import json_option, say, study_command
 
 
 @click.command()
 @study_command
+@click.option("--yaw-table", type=Path, metavar="FILE", help="Write the best yaw angles, by Serial-Refine.")
+@click.option("--overwrite", is_flag=True, help="Replace that file if it exists.")
 @json_option
-def aep(study: Any, as_json: bool) -> None:
+def aep(study: Any, yaw_table: Path | None, overwrite: bool, as_json: bool) -> None:
     """Score the study's layout."""
+    from wflo_mdao.atomic import writing
+    from wflo_mdao.io.output import claim
+    from wflo_mdao.io.yaw_table import yaw_csv
+    from wflo_mdao.plant.errors import InputError
+    from wflo_mdao.report.steering import serial_refine
     from wflo_mdao.report.summary import evaluate, summary_text
 
-    figures = evaluate(study)
+    yaw = None
+    if yaw_table:
+        if not study.steering:
+            raise InputError("--yaw-table needs --steering")
+        claim([yaw_table], overwrite)
+        yaw = serial_refine(study)
+        with writing(yaw_table) as temporary:
+            temporary.write_text(yaw_csv(study.layout, study.wind, yaw), encoding="utf-8", newline="")
+        say(f"Wrote {yaw_table}")
+    figures = evaluate(study, yaw=yaw)
     click.echo(json.dumps(figures) if as_json else summary_text(figures))

@@ -20,6 +20,8 @@ _INPUTS: dict[str, dict[str, Any]] = {
     "spacing": {"metavar": "2D|METRES", "help": "Least distance between turbines."},
     "wake": {"metavar": "PRESET", "help": "Wake model; `wflo studies` lists the presets."},
     "direction_step": {"metavar": "DEGREES", "type": float, "help": "Resample the wind directions to this step."},
+    "steering": {"default": None, "help": "Co-design: yaw the turbines to steer their wakes, or do not."},
+    "yaw_relation": {"metavar": "NAME", "help": "Steer by stanley, linear, exponential or exponential-corrected."},
     "data": {"metavar": "DIR", "help": "Where the study's relative file names are looked up."},
 }
 
@@ -43,11 +45,16 @@ def study_command(function: Callable[..., None]) -> Callable[..., None]:
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             try:
+                if relation := inputs.pop("yaw_relation"):
+                    if inputs["steering"] is False:
+                        raise InputError("--yaw-relation does not go with --no-steering")
+                    inputs["steering"] = relation
                 function(load_study(source, **inputs), **options)
             except InputError as error:
                 say(f"Error: {error}")
                 raise SystemExit(BAD_INPUT) from None
 
     for name, settings in reversed(_INPUTS.items()):
-        command = click.option("--" + name.replace("_", "-"), **settings)(command)
+        flag = "--steering/--no-steering" if name == "steering" else "--" + name.replace("_", "-")
+        command = click.option(flag, **settings)(command)
     return click.argument("source", metavar="STUDY")(command)

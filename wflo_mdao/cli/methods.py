@@ -10,22 +10,17 @@ METHODS: dict[str, tuple[str, dict[str, str]]] = {
     **{name: ("PyOptSparseDriver", {"optimizer": name.upper()}) for name in ("slsqp", "snopt", "ipopt", "alpso")},
     "wec": ("WECDriver", {}),
     "grs": ("GRSDriver", {}),
+    "loga": ("LOGADriver", {}),
     "greedy": ("GreedyDriver", {}),
     "sweep": ("RepeatedSweepDriver", {}),
     "grid-ga": ("GridGADriver", {}),
     "boundary-grid": ("BoundaryGridDriver", {}),
     "count-sweep": ("AutoDriver", {}),
 }
+_METHODS_OWN = ("individuals", "population", "generations", "pareto")
 
 
-def build_driver(
-    method: str,
-    builder: Any,
-    has_range: bool,
-    starts: int | None = None,
-    individuals: int | None = None,
-    **options: Any,
-) -> Any:
+def build_driver(method: str, builder: Any, has_range: bool, starts: int | None = None, **options: Any) -> Any:
     """`builder` makes the problem again, for workers that have to run the whole model.
 
     Given a range of counts, a method that keeps the count runs at each of them.
@@ -34,8 +29,9 @@ def build_driver(
         raise wflo_mdao.InputError("--method count-sweep needs a range of counts, such as --turbines 10:30")
     name, fixed = METHODS[method]
     driver = getattr(wflo_mdao, name)(**fixed)
-    if individuals is not None:
-        _set(driver, method, individuals=individuals)
+    _set(driver, method, **{name: options.pop(name) for name in _METHODS_OWN if name in options})
+    if "pareto" in driver.options and driver.options["pareto"] and (starts or has_range):
+        raise wflo_mdao.InputError("--pareto does not go with --starts or a range of counts")
     if starts is not None:
         driver = wflo_mdao.MultiStartDriver(driver, starts=starts)
     if has_range and (method == "count-sweep" or not driver._chooses_count()):

@@ -21,6 +21,11 @@ from wflo_mdao.cli.methods import METHODS, build_driver
 @click.option("--evals", "max_evaluations", type=click.IntRange(1), metavar="N", help="Limit on evaluations.")
 @click.option("--starts", type=click.IntRange(1), metavar="N", help="Run from N starts, within the same limits.")
 @click.option("--individuals", type=click.IntRange(1), metavar="N", help="For grs: layouts side by side.")
+@click.option("--population", type=click.IntRange(2), metavar="N", help="For loga, grid-ga and boundary-grid.")
+@click.option("--generations", type=click.IntRange(1), metavar="N", help="For loga; 400 if there is no other limit.")
+@click.option(
+    "--pareto", is_flag=True, default=None, help="For loga: trade the AEP with steering against that without."
+)
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="With --evals and no --time, it fixes the result.")
 @click.option("--workers", type=click.IntRange(1), metavar="N", help="Cores to use; all by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask cluster.")
@@ -42,8 +47,10 @@ def optimize(
     from wflo_mdao.cli.progress import progress_display
     from wflo_mdao.groups.layout_problem import layout_problem
     from wflo_mdao.io.result import ResultFolder, run_record
+    from wflo_mdao.io.yaw_table import yaw_csv
     from wflo_mdao.plant.economics import Economics
     from wflo_mdao.report.result_plots import result_plots
+    from wflo_mdao.report.steering import serial_refine
     from wflo_mdao.report.summary import UNITS, baseline, evaluate, gain_figures, summary_text, warn_if_gain_is_coarse
 
     if objective in ("coe", "profit") and study.economics is None:
@@ -60,7 +67,8 @@ def optimize(
         problem.run_driver()
     outcome, layout = driver.outcome, driver.outcome.layout
     start = baseline(study, layout)
-    figures = evaluate(study, layout) | gain_figures(start, layout, objective)
+    yaw = serial_refine(study, layout) if study.steering else None
+    figures = evaluate(study, layout, yaw=yaw) | gain_figures(start, layout, objective)
     figures |= run_record(study, method, given, outcome)
     if not outcome.feasible:
         say(f"Error: {outcome.message}. Try fewer turbines, a smaller --spacing or more --time.")
@@ -69,7 +77,8 @@ def optimize(
         raise SystemExit(INFEASIBLE)
     warn_if_gain_is_coarse(figures)
     try:
-        folder.write(layout, figures, outcome.history, result_plots(start, layout, figures))
+        tables = {} if yaw is None else {"yaw.csv": yaw_csv(layout, study.wind, yaw)}
+        folder.write(layout, figures, outcome.history, result_plots(start, layout, figures), tables)
     finally:  # a full disk should not cost the figures as well
         click.echo(json.dumps(figures) if as_json else summary_text(figures))
     say(f"Results are in {folder.path}" + (f"; go on with --out {folder.path} --resume" if outcome.interrupted else ""))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.present import PresentFarm
+from wflo_mdao.physics.steering import build_farm
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
 
@@ -40,6 +41,10 @@ class StudyComponent(om.ExplicitComponent):
     def _add_switches(self) -> None:
         if self.study.count_range:
             self.add_input(SWITCHES, starting_switches(self.study), desc="1 where a turbine stands, 0 where none does")
+
+    def _add_yaw(self) -> None:
+        shape, desc = (self.n_slots, *self.study.wind.speeds.shape), "Anticlockwise, by turbine, direction and speed"
+        self.add_input("yaw", np.zeros(shape), units="deg", desc=desc)
 
     def setup_partials(self) -> None:
         # Always zero. Without one, OpenMDAO would not run this component again when a driver flips a switch.
@@ -75,7 +80,7 @@ class FlowComponent(StudyComponent):
     _INPUTS = (*POSITIONS, "wec_factor")
 
     def setup(self) -> None:
-        self.farm = Farm(self.study.filled(), priced="priced" in self.options and self.options["priced"])
+        self.farm = self._build_farm(self.study.filled(), priced="priced" in self.options and self.options["priced"])
         self._present: PresentFarm | None = None
         self._add_positions()
         self.add_input("wec_factor", 1.0, units=None, desc="Factor on the width of every wake; 1 is the true model")
@@ -84,9 +89,13 @@ class FlowComponent(StudyComponent):
         """Run with local turbulence `off`, `hard` or `smooth`, or with None as the study says."""
         wake = self.study.wake if mode is None else self.study.wake.replace(turbulence=mode)
         if wake != self.farm.study.wake:
-            self.farm = Farm(self.farm.study.replace(wake=wake), self.farm.threads, self.farm.priced)
+            self.farm = self._build_farm(self.farm.study.replace(wake=wake), self.farm.threads, self.farm.priced)
 
-    def _flow_at(self, inputs: Any) -> tuple[Farm | PresentFarm, Floats, Floats]:
+    def _build_farm(self, study: Study, threads: int | None = None, priced: bool = False) -> Farm:
+        return build_farm(study, threads, priced)
+
+    def _flow_at(self, inputs: Any) -> tuple[Any, Floats, Floats]:
+        """The farm, or a PresentFarm in its place, and the positions."""
         wec_factor = float(inputs["wec_factor"].real.item())
         if wec_factor != self.farm.rules.wec:
             self.farm = self.farm.variant(wec_factor=wec_factor)

@@ -3,9 +3,14 @@
 import warnings
 from typing import Any
 
+import numpy as np
 import openmdao.api as om
 
 from wflo_mdao.components.base import FlowComponent
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.steering import YawableFarm
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats
 
 _LARGE = 100_000  # turbines x wind states
 _MANY_PRODUCTS = 20
@@ -14,8 +19,14 @@ _MANY_PRODUCTS = 20
 class WakeDeficitComp(FlowComponent):
     """The wake model. It is matrix-free, because its Jacobian would hold states x turbines² numbers."""
 
+    def initialize(self) -> None:
+        super().initialize()
+        self.options.declare("yawed", False, types=bool, desc="Take the input `yaw`")
+
     def setup(self) -> None:
         super().setup()
+        if self.options["yawed"]:
+            self._add_yaw()
         self.add_output(
             "rotor_speed",
             shape=(self.n_slots, *self.study.wind.speeds.shape),
@@ -27,21 +38,39 @@ class WakeDeficitComp(FlowComponent):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         farm, x, y = self._flow_at(inputs)
-        outputs["rotor_speed"] = farm.speeds(x, y)
+        yaw = inputs["yaw"] if self.options["yawed"] else None
+        outputs["rotor_speed"] = farm.speeds(x, y) if yaw is None else farm.yawed_speeds(x, y, yaw.real)
         if self.under_complex_step:
-            outputs["rotor_speed"] += 1j * farm.speeds_forward(x, y, self._stacked(inputs).imag)
+            d_yaw = None if yaw is None else yaw.imag
+            outputs["rotor_speed"] += 1j * self._forward(inputs, self._stacked(inputs).imag, d_yaw)
         self._products = 0
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         if "rotor_speed" not in d_outputs:
             return
         self._count_product()
-        farm, x, y = self._flow_at(inputs)
+        (farm, x, y), d_speeds = self._flow_at(inputs), d_outputs["rotor_speed"]
+        has_yaw = self.options["yawed"] and "yaw" in d_inputs
         if mode == "fwd":
-            if (tangent := self._stacked(d_inputs)).any():
-                d_outputs["rotor_speed"] += farm.speeds_forward(x, y, tangent)
-        elif d_outputs["rotor_speed"].any():
-            self._add_adjoint(d_inputs, farm.speeds_reverse(x, y, d_outputs["rotor_speed"]))
+            tangent, d_yaw = self._stacked(d_inputs), d_inputs["yaw"] if has_yaw else np.zeros(d_speeds.shape)
+            if tangent.any() or d_yaw.any():
+                d_speeds += self._forward(inputs, tangent, d_yaw)
+        elif d_speeds.any() and self.options["yawed"]:
+            adjoint, d_yaw = farm.yawed_reverse(x, y, inputs["yaw"], d_speeds)
+            self._add_adjoint(d_inputs, adjoint)
+            if has_yaw:
+                d_inputs["yaw"] += d_yaw
+        elif d_speeds.any():
+            self._add_adjoint(d_inputs, farm.speeds_reverse(x, y, d_speeds))
+
+    def _build_farm(self, study: Study, threads: int | None = None, priced: bool = False) -> Farm:
+        return YawableFarm(study, threads, priced)
+
+    def _forward(self, inputs: Any, tangent: Floats, d_yaw: Any) -> Floats:
+        farm, x, y = self._flow_at(inputs)
+        if self.options["yawed"]:
+            return farm.yawed_forward(x, y, inputs["yaw"].real, tangent, d_yaw)
+        return farm.speeds_forward(x, y, tangent)
 
     def _count_product(self) -> None:
         self._products += 1

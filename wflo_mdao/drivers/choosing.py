@@ -1,8 +1,9 @@
-"""What the methods of Stanley et al. (2021) share: each chooses whole layouts, and with them the count."""
+"""What the drivers that score many whole layouts, and choose among them, share."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import numpy as np
 import openmdao.api as om
@@ -37,10 +38,13 @@ class ChoosingDriver(GradientFreeDriver):
         assert slots is not None
         most = 1 if goal and not self._fills_threads(slots.whole) else None
         with self._scoring_pool(evaluator, thread_workers if goal else process_workers, most) as workers:
-            self._judge = Judge(slots, goal, None if goal else self._source, evaluator.start)
+            self._judge = self._new_judge(slots, goal, None if goal else self._source, evaluator.start)
             if workers.elsewhere:
                 workers.map(self._judge, [([slots.positions(evaluator.start)],)] * workers.count)
             yield workers
+
+    def _new_judge(self, *fields: Any) -> Judge:
+        return Judge(*fields)
 
     def _search(self, run: Run) -> None:
         with suppress(OutOfBudget):

@@ -40,6 +40,8 @@ def objective_group(adapter: Adapter) -> Any:
         raise NoGoal("the objective is not the AEP, value, COE or profit from a WindFarmGroup's own kernels")
     if group.options["energy"]:
         raise NoGoal("the group was given a component of its own for the energy")
+    if group.options["yawed"]:
+        raise NoGoal("the yaw angles are an input")
     if (objective.scaler[0] > 0) != (name == "coe"):
         way, other, scaler = ("maximised", "minimise", 1) if name == "coe" else ("minimised", "maximise", -1)
         warnings.warn(

@@ -15,6 +15,7 @@ from wflo_mdao.drivers.design_space import DesignSpace
 from wflo_mdao.drivers.goals import NoGoal, goal_of, objective_group
 from wflo_mdao.groups.wind_farm import SPACING_FORMS
 from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.steering import SteeredFarm, build_farm
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
@@ -139,11 +140,12 @@ class Inspection:
         priced = isinstance(objective, EnergyComponent) and objective.options["priced"]
         priced |= isinstance(objective, ProfitComp) and objective.priced
         for flow in sorted(self._flows(), key=lambda flow: flow.farm.priced != priced):
-            farm = flow.farm if flow.farm.priced == priced else Farm(flow.farm.study, priced=priced)
+            is_ready = flow.farm.priced == priced and isinstance(flow.farm, SteeredFarm) == bool(study.steering)
+            farm = flow.farm if is_ready else build_farm(flow.farm.study, priced=priced)
             wec_factor = self._adapter.problem.get_val(f"{flow.pathname}.wec_factor").item()
             return farm.variant(wec_factor=wec_factor, threads=threads)
         study = study.filled()
-        return Farm(study.replace(wake="bastankhah2016") if study.wake.is_floris else study, threads, priced)
+        return build_farm(study.replace(wake="bastankhah2016") if study.wake.is_floris else study, threads, priced)
 
 
 def _is_plain_margin(variable: Variable) -> bool:

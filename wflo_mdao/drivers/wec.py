@@ -9,7 +9,7 @@ import numpy as np
 from wflo_mdao.components.base import FlowComponent
 from wflo_mdao.drivers.pyoptsparse import TOLERANCE_SETTINGS
 from wflo_mdao.drivers.wrapping import WrappingDriver, changed, lending_model, run_within
-from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.steering import build_farm
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import finite_vector, require
 from wflo_mdao.search.budget import Allowance
@@ -41,7 +41,7 @@ class WECDriver(WrappingDriver):
         super()._warm_up(evaluator)
         if evaluator.placement:
             study, x, y = evaluator.placement.farm.study, evaluator.placement.x, evaluator.placement.y
-            calm = Farm(study.replace(wake=study.wake.replace(turbulence="off")))
+            calm = build_farm(study.replace(wake=study.wake.replace(turbulence="off")))
             calm.turbine_aep(x, y)
             calm.turbine_aep_reverse(x, y)
 

@@ -25,7 +25,8 @@ def layout_problem(
     WindFarmGroup, which here is fused, and has a spacing row per turbine above 200 of them.
     """
     scaler = _objective_scaler(study, objective)
-    defaults = {"fused": True, "spacing_form": "pairs" if len(study.slots) <= _MOST_TURBINES_FOR_PAIRS else "nearest"}
+    spacing_form = "pairs" if len(study.slots) <= _MOST_TURBINES_FOR_PAIRS else "nearest"
+    defaults = {"fused": not group_options.get("yawed"), "spacing_form": spacing_form}
     problem = om.Problem(driver=driver, reports=False)
     model, diameter = problem.model, study.largest_diameter
     model.add_subsystem("farm", WindFarmGroup(study=study, **defaults | group_options), promotes=["*"])

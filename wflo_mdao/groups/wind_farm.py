@@ -8,6 +8,7 @@ from wflo_mdao.components.aep import AEPComp
 from wflo_mdao.components.boundary import BoundaryComp
 from wflo_mdao.components.floris import FlorisComp
 from wflo_mdao.components.fused_aep import FusedAEPComp
+from wflo_mdao.components.geometric_yaw import GeometricYawComp
 from wflo_mdao.components.nearest_spacing import NearestSpacingComp
 from wflo_mdao.components.spacing import SpacingComp
 from wflo_mdao.components.turbine_power import TurbinePowerComp
@@ -25,6 +26,7 @@ class WindFarmGroup(om.Group):
     def initialize(self) -> None:
         self.options.declare("study", types=Study, recordable=False, desc="Site, wind, turbines and wake model")
         self.options.declare("fused", False, types=bool, desc="One quick component in place of the chain of three")
+        self.options.declare("yawed", False, types=bool, desc="Take `yaw` as an input; only the chain can")
         self.options.declare(
             "spacing_form", "pairs", values=tuple(SPACING_FORMS), desc="A spacing row for each pair, or each turbine"
         )
@@ -36,11 +38,15 @@ class WindFarmGroup(om.Group):
         study = self.options["study"]
         parts: dict[str, Any] = {}
         energy: Any = FlorisComp if study.wake.is_floris else FusedAEPComp if self.options["fused"] else AEPComp
+        if self.options["yawed"] and (energy is not AEPComp or self.options["energy"] or study.steering):
+            raise InputError("yawed=True needs the chain of our own components, and a study without steering")
+        if self.options["energy"] and study.steering:
+            raise InputError("an energy component of your own cannot follow the study's steering")
         if self.options["energy"]:
             parts["energy"] = self.options["energy"]
         else:
             if energy is AEPComp:
-                parts = {"wakes": WakeDeficitComp(study=study), "power": TurbinePowerComp(study=study)}
+                parts = self._chain(study)
             parts["energy"] = energy(study=study)
             if study.wind.price is not None:
                 parts["revenue"] = energy(study=study, priced=True)
@@ -54,3 +60,15 @@ class WindFarmGroup(om.Group):
             self.add_subsystem(name, component, promotes=["*"])
         self.set_input_defaults("x_turbines", study.slots.x.copy(), units="m")
         self.set_input_defaults("y_turbines", study.slots.y.copy(), units="m")
+
+    def _chain(self, study: Study) -> dict[str, Any]:
+        parts: dict[str, Any] = {}
+        yawed = self.options["yawed"] or bool(study.steering)
+        if study.steering:
+            renamed = {"promotes_inputs": ["*"], "promotes_outputs": [("rotor_speed", "unsteered_speed")]}
+            self.add_subsystem("unsteered_wakes", WakeDeficitComp(study=study), **renamed)
+            parts["steering"] = GeometricYawComp(study=study)
+        return parts | {
+            "wakes": WakeDeficitComp(study=study, yawed=yawed),
+            "power": TurbinePowerComp(study=study, yawed=yawed),
+        }

@@ -17,6 +17,7 @@ from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.wake_model import WakeModel
@@ -43,6 +44,7 @@ def load_study(
     spacing: float | str | None = None,
     wake: WakeModel | str | None = None,
     economics: Economics | None = None,
+    steering: Steering | str | bool | None = None,
     direction_step: float | None = None,
     data: File | None = None,
 ) -> Study:
@@ -50,7 +52,7 @@ def load_study(
 
     The keywords replace the study's own inputs. `turbines` is a count, or a range such as (5, 60); if the study's
     layout does not have so many, the turbines start on a grid. `data` is where a study file's relative names are
-    looked up, by default beside it.
+    looked up, by default beside it. `steering` may also be True, False or the name of a yaw relation.
     """
     given: dict[str, Any] = {"layout": layout, "wind": wind, "boundary": boundary, "turbine": turbine}
     given |= {"spacing": spacing, "wake": wake, "economics": economics, "direction_step": direction_step}
@@ -60,7 +62,16 @@ def load_study(
     inputs = _merged(_source_inputs(str(source), Path(), None if data is None else Path(data), ()), overrides)
     arguments = {key: read() for key, read in inputs.items()}
     with located(source):
+        arguments["steering"] = _steering(arguments.get("steering"), steering)
         return _assemble(arguments)
+
+
+def _steering(own: Steering | bool | None, given: Steering | str | bool | None) -> Any:
+    """True, or the name of a relation, keeps the study's other settings."""
+    chosen, base = own if given is None else given, own if isinstance(own, Steering) else Steering()
+    if isinstance(chosen, str):
+        return base.replace(relation=chosen)
+    return base if chosen is True else chosen or None
 
 
 def _override(key: str, value: Any) -> Any:

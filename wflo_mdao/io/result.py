@@ -25,8 +25,8 @@ from wflo_mdao.plant.study import Study
 FORMAT_VERSION = 1
 
 _FILES = (
-    *("layout.csv", "result.json", "history.csv", "counts.csv"),
-    *("layout.png", "starts.png", "generations.png", "counts.png", "prices.png"),
+    *("layout.csv", "result.json", "history.csv", "counts.csv", "yaw.csv", "pareto.csv"),
+    *("layout.png", "starts.png", "generations.png", "counts.png", "prices.png", "pareto.png"),
 )
 _CHECKPOINT = "checkpoint.json"
 _LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
@@ -49,6 +49,7 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
             "wake": {"preset": study.wake.preset} | study.wake.settings,
             **({"count_range": study.count_range} if study.count_range else {}),
             **({"economics": _plain_economics(study.economics)} if study.economics else {}),
+            **({"steering": study.steering.settings} if study.steering else {}),
             "n_directions": len(study.wind.directions),
             "n_wind_states": study.wind.n_states,
         },
@@ -61,8 +62,16 @@ def _plain_economics(economics: Economics) -> dict[str, Any]:
     return {name: np.asarray(value).tolist() for name, value in vars(economics).items() if value is not None}
 
 
-def _counts_csv(rows: list[dict[str, Any]]) -> str:
-    keys = [key for key in max(rows, key=len, default={"n_turbines": 0}) if key not in ("x", "y")]
+def _method_tables(layout: Layout, figures: dict[str, Any]) -> dict[str, str]:
+    texts = {"counts.csv": _rows_csv(figures["counts"])} if figures.get("counts") else {}
+    if members := {f"pareto-{k:03}.csv": row for k, row in enumerate(figures.get("pareto", []), start=1)}:
+        texts["pareto.csv"] = _rows_csv([{"layout": name} | row for name, row in members.items()])
+        texts |= {name: layout_csv(layout.moved_to(row["x"], row["y"])) for name, row in members.items()}
+    return texts
+
+
+def _rows_csv(rows: list[dict[str, Any]]) -> str:
+    keys = [key for key in max(rows, key=len) if key not in ("x", "y")]
     lines = [keys, *([json.dumps(row[key]) if key in row else "" for key in keys] for row in rows)]
     return "".join(",".join(cells) + "\n" for cells in lines)
 
@@ -85,13 +94,20 @@ class ResultFolder:
                 f"{self.path} holds an unfinished run; pass --resume or --overwrite, or choose another --out"
             )
         self._overwrite = overwrite or unfinished  # beside a checkpoint, results are those of the run's interruption
-        claim([self.path / name for name in _FILES], self._overwrite)
+        claim([self.path / name for name in self._names()], self._overwrite)
         if unfinished and not resume:
             self.checkpoint.unlink()
 
-    def write(self, layout: Layout, figures: dict[str, Any], history: Sequence[Any], plots: dict[str, Any]) -> None:
+    def write(
+        self,
+        layout: Layout,
+        figures: dict[str, Any],
+        history: Sequence[Any],
+        plots: dict[str, Any],
+        tables: dict[str, str],
+    ) -> None:
         """All files are ready before any replaces an older one."""
-        if not self._overwrite and any(os.path.lexists(self.path / name) for name in _FILES):
+        if not self._overwrite and any(os.path.lexists(self.path / name) for name in self._names()):
             self.path = self._new_folder()  # another run has finished there in the meantime
         steps = [f"{step.seconds:.3f},{step.evaluations},{step.stage},{step.objective!r}\n" for step in history]
         texts = {
@@ -99,14 +115,13 @@ class ResultFolder:
             "result.json": json.dumps(figures, indent=2) + "\n",
             "history.csv": "seconds,evaluations,stage,objective\n" + "".join(steps),
         }
-        if "counts" in figures:
-            texts["counts.csv"] = _counts_csv(figures["counts"])
+        texts |= tables | _method_tables(layout, figures)
         with ExitStack() as stack:
             for name, text in texts.items():
                 stack.enter_context(writing(self.path / name)).write_text(text, encoding="utf-8", newline="")
             for name, plot in plots.items():
                 plot.savefig(stack.enter_context(writing(self.path / name)), dpi=130)
-        for name in set(_FILES) - {*texts, *plots}:  # of the result that this one replaces
+        for name in set(self._names()) - {*texts, *plots}:  # of the result that this one replaces
             (self.path / name).unlink(missing_ok=True)
         if not figures["interrupted"]:
             self.checkpoint.unlink(missing_ok=True)
@@ -119,6 +134,9 @@ class ResultFolder:
         for folder in self._made:
             with suppress(OSError):
                 folder.rmdir()
+
+    def _names(self) -> list[str]:
+        return [*_FILES, *(path.name for path in self.path.glob("pareto-[0-9][0-9][0-9].csv"))]
 
     def _new_folder(self) -> Path:
         """It is made at once, so that runs started together do not take the same one."""

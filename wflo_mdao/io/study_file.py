@@ -27,6 +27,7 @@ from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.speed_up import SpeedUpMap
+from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.wake_model import WakeModel
 from wflo_mdao.plant.wind_rose import WindRose
@@ -49,6 +50,7 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
         "speed_up": lambda keys: _from_file(keys, folder, read_speed_up_table) or _call(SpeedUpMap, keys.given()),
         "turbines": parse_counts,
         "economics": lambda keys: _economics(keys, folder),
+        "steering": lambda keys: keys if isinstance(keys, bool) else Steering(**keys),
         "wake": lambda wake: WakeModel(**wake),
     }
     inputs: Inputs = {"name": lambda: path.stem}

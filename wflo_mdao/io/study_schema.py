@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictInt, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictBool, StrictInt, ValidationError, model_validator
 
 from wflo_mdao.plant.errors import InputError
 
@@ -143,4 +143,7 @@ class StudyKeys(Keys):
     economics: EconomicsKeys | None = None
     spacing: Numbers = None
     wake: Annotated[dict[str, Any], BeforeValidator(lambda v: {"preset": v} if isinstance(v, str) else v)] = {}
+    steering: Annotated[
+        dict[str, Any] | StrictBool, BeforeValidator(lambda v: {"relation": v} if isinstance(v, str) else v)
+    ] = False
     direction_step: Numbers = None

@@ -18,6 +18,7 @@ GWH_PER_WATT_YEAR = HOURS_PER_YEAR * 1e-9
 
 # Gaussian wakes are cut off this many widths from their axis, which changes AEP by about 1e-9.
 _LINEAR_SIGMAS, _SQUARED_SIGMAS = 6.3, 6.0
+_CUT_IN_SIGMAS = 7.0  # in a wind of just the cut-in speed, a tail of 1e-8 m/s stops a turbine
 _SPEED_SPAN, _SPEED_BUCKETS = 40.0, 4096
 
 
@@ -114,18 +115,25 @@ def wind_arrays(study: Study, priced: bool) -> WindArrays:
     )
 
 
+def _blows_at_cut_in(study: Study) -> bool:
+    speeds, types = np.unique(study.wind.speeds), study.turbine_types
+    free = (speeds * study.wind.speed_factor(turbine.hub_height) for turbine in types)
+    return any(np.any(each.power(u) - each.power(u - 1e-7) > 100) for each, u in zip(types, free, strict=True))
+
+
 def flow_rules(study: Study) -> FlowRules:
     wake = study.wake
     deficit = deficit_part(wake)
     lateral, vertical = rotor_points(study)
     whole_rotor = len(lateral) > 1 or deficit.covers_rotor or wake["turbulence"] != "off"
+    sigmas = _SQUARED_SIGMAS if wake["superposition"] == "squared" else _LINEAR_SIGMAS
     return FlowRules(
         squared=wake["superposition"] == "squared",
         local=wake["deficit_scale"].startswith("local"),
         at_target=wake["deficit_scale"] == "target",
         wec=1.0,
         start=deficit.start,
-        sigmas=_SQUARED_SIGMAS if wake["superposition"] == "squared" else _LINEAR_SIGMAS,
+        sigmas=_CUT_IN_SIGMAS if not whole_rotor and _blows_at_cut_in(study) else sigmas,
         rotor_reach=0.5 if whole_rotor else 0.0,
         lateral=tuple(map(float, lateral)),
         vertical=tuple(map(float, vertical)),

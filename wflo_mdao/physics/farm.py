@@ -2,6 +2,7 @@
 
 import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Farm:
     """Positions are in m and energy is in GWh a year, or if `priced`, in USD.
 
     Speeds are on the axes (turbine, direction, speed). Derivatives by the inputs come as one vector: every x,
-    every y, then the WEC factor.
+    every y, then the WEC factor. No turbine is yawed: `steering.py` has the farms in which they are.
     """
 
     def __init__(self, study: Study, threads: int | None = None, priced: bool = False) -> None:
@@ -41,7 +42,7 @@ class Farm:
         self._whole: Farm | None = None
         self._subsets = Scratch()
 
-    def variant(self, *, wec_factor: float | None = None, threads: int | None = None) -> "Farm":
+    def variant(self, *, wec_factor: float | None = None, threads: int | None = None) -> Self:
         """The same farm with widened wakes or another thread count. It shares this one's tables."""
         if self.freezes_exactly:
             _ = self._pairs
@@ -52,16 +53,16 @@ class Farm:
             vars(other).pop("_pairs", None)
         return other
 
-    def subset(self, indices: Ints) -> "Farm":
+    def subset(self, indices: Ints) -> Self:
         """The farm of these turbines alone, in this order. It shares the tables that are slow to build."""
         types = self.study.layout.types[indices]
-        kept: dict[tuple[bytes, float], Farm] = vars(self._subsets).setdefault("farms", {})
+        kept: dict[tuple[bytes, float], Self] = vars(self._subsets).setdefault("farms", {})
         if (key := (types.tobytes(), self.rules.wec)) not in kept:
             if len(kept) * len(types) > _MOST_TURBINES_KEPT:
                 del kept[next(iter(kept))]
             layout, spacing = self.study.layout.subset(indices), self.study.min_spacing
             study = self.study.replace(layout=layout, count_range=None, economics=None, spacing=spacing)
-            kept[key] = Farm(study, priced=self.priced)
+            kept[key] = type(self)(study, priced=self.priced)
             kept[key].rules, kept[key]._whole = self.rules, self._whole or self
         return kept[key].variant(threads=self.threads)
 
@@ -74,7 +75,7 @@ class Farm:
         """A quick pair model, fitted to the true one at any positions given, unless it matches that everywhere."""
         if self.freezes_exactly or x is None or y is None:
             return self._frozen.search_model(self.rules)
-        speeds = self.speeds(x, y)
+        speeds = self._facing_speeds(x, y)
         watts = power_and_slope(self._sweep.turbines, speeds)[0]
         return self._frozen.search_model(self.rules, (x, y, speeds / self._speed_up(x, y), watts))
 
@@ -103,19 +104,29 @@ class Farm:
         return self._sweep.differentiate(self._case(x, y), NO_SPEEDS, tangent=d_inputs)[1]
 
     def speeds(self, x: Floats, y: Floats) -> Floats:
-        speeds = self._sweep.new_speeds()
-        self._sweep.solve(self._case(x, y), speeds)
-        return speeds[:, :, : self.study.wind.speeds.shape[1]]
+        return self._cut(self._speeds(self._case(x, y)))
 
     def speeds_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
         d_speeds = self._sweep.new_speeds()
         self._sweep.differentiate(self._case(x, y), d_speeds, tangent=d_inputs)
-        return d_speeds[:, :, : self.study.wind.speeds.shape[1]]
+        return self._cut(d_speeds)
 
     def speeds_reverse(self, x: Floats, y: Floats, d_speeds: Floats) -> Floats:
-        seed = self._sweep.new_speeds()
-        seed[:, :, : d_speeds.shape[2]] = d_speeds
+        seed = self._sweep.new_speeds(d_speeds)
         return self._sweep.differentiate(self._case(x, y), seed, weights=np.zeros(len(x)))[1]
+
+    def _speeds(self, case: Case) -> Floats:
+        speeds = self._sweep.new_speeds()
+        self._sweep.solve(case, speeds)
+        return speeds
+
+    def _facing_speeds(self, x: Floats, y: Floats) -> Floats:
+        """Those at which power is read."""
+        return self.speeds(x, y)
+
+    def _cut(self, table: Floats) -> Floats:
+        """Without the states that fill up the lanes."""
+        return table[:, :, : self.study.wind.speeds.shape[1]]
 
     @cached_property
     def _frozen(self) -> FrozenWakes:

@@ -25,7 +25,14 @@ def freezing_is_exact(study: Study) -> bool:
     constant_ct = all(np.all(ct.coefficients == ct.coefficients[0]) for ct in thrust_curves(study))
     one_ti = not wake.needs_turbulence or (ti is not None and np.ptp(ti) == 0)
     independent = wake["turbulence"] == "off" and not wake["deficit_scale"].startswith("local")
-    return bool(constant_ct and one_ti and independent and wake["rotor_points"] == 1 and study.speed_up is None)
+    return bool(
+        constant_ct
+        and one_ti
+        and not study.steering
+        and independent
+        and wake["rotor_points"] == 1
+        and study.speed_up is None
+    )
 
 
 class FrozenWakes:

@@ -37,6 +37,17 @@ class PresentFarm:
     def speeds_reverse(self, x: Floats, y: Floats, d_speeds: Floats) -> Floats:
         return self._by_input(self._call("speeds_reverse", x, y, d_speeds[self.present]))
 
+    def yawed_speeds(self, x: Floats, y: Floats, yaw: Floats) -> Floats:
+        return self._by_slot(self._call("yawed_speeds", x, y, yaw[self.present]), *self._states)
+
+    def yawed_forward(self, x: Floats, y: Floats, yaw: Floats, d_inputs: Floats, d_yaw: Floats) -> Floats:
+        seeds = yaw[self.present], d_inputs[self._inputs], d_yaw[self.present]
+        return self._by_slot(self._call("yawed_forward", x, y, *seeds), *self._states)
+
+    def yawed_reverse(self, x: Floats, y: Floats, yaw: Floats, d_speeds: Floats) -> tuple[Floats, Floats]:
+        d_inputs, d_yaw = self._call("yawed_reverse", x, y, yaw[self.present], d_speeds[self.present]) or (0.0, 0.0)
+        return self._by_input(d_inputs), self._by_slot(d_yaw, *self._states)
+
     def _call(self, method: str, x: Floats, y: Floats, *seed: Any) -> Any:
         return getattr(self._farm, method)(x[self.present], y[self.present], *seed) if self._farm else 0.0
 

@@ -9,6 +9,7 @@ from wflo_mdao.physics.jit import inline
 from wflo_mdao.physics.lane_math import add_to, cbrt, exp, lane_max, lane_sum, log
 from wflo_mdao.physics.lanes import (
     Lanes,
+    lane,
     load,
     load_like,
     maximum,
@@ -19,6 +20,7 @@ from wflo_mdao.physics.lanes import (
 )
 from wflo_mdao.physics.sweep_work import CT_SLOPE, REFERENCE, SweepWork
 from wflo_mdao.physics.tape import Tape
+from wflo_mdao.physics.yaw import CT_YAW, SKEW_CT, SKEW_YAW, Yaw, bend, deflection
 
 
 @inline
@@ -34,20 +36,24 @@ def add_wakes(
     rules: FlowRules,
     work: SweepWork,
     tape: Tape | None,
+    yaw: Yaw | None,
     rank: int,
+    n_blocks: int,
     count: int,
     packed: bool,
 ) -> None:
     """Sum the wakes of the current turbine's sources at each of its rotor points."""
-    n_blocks, zero = work.total.shape[0], spread(0.0)
+    zero, way = spread(0.0), (0.0, 0.0, 0.0, 0.0)
     for block in range(n_blocks):
         for point in range(len(rules.lateral)):
             store(work.total, (block, point), 0.0)
     for index in range(count):  # outermost, because the processor predicts the number of blocks but not of sources
         offset = load_like(work.offsets, index, (zero, zero, zero, zero))
+        if yaw is not None:
+            way = bend(yaw, lane(offset[0], 0), lane(offset[3], 0))
         for block in range(n_blocks):
             row = 1 if packed else block
-            _add_wake(deficit, turbulence, turbines, rules, work, tape, rank, index, block, row, offset)
+            _add_wake(deficit, turbulence, turbines, rules, work, tape, yaw, rank, index, block, row, offset, way)
     if packed:
         for point in range(len(rules.lateral)):
             store(work.total, (0, point), lane_sum(load(work.total, (0, point))))
@@ -61,19 +67,23 @@ def _add_wake(
     rules: FlowRules,
     work: SweepWork,
     tape: Tape | None,
+    yaw: Yaw | None,
     rank: int,
     index: int,
     block: int,
     row: int,
     offset: tuple[Lanes, Lanes, Lanes, Lanes],
+    way: tuple[float, ...],
 ) -> None:
     """One source's wake in one block of speeds. `row` is the block in which the source's state is kept."""
     (dx, dy, dz, diameter), source = offset, work.sources[index]
     target_diameter, entry = turbines.diameter[work.order[rank]], 0 if tape is None else tape.first[rank] + index
     like = deficit.wake_source(dx, dx, diameter)
     section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
-    reference, ct_slope = load(work.flow, (row, source, REFERENCE)), load(work.flow, (row, source, CT_SLOPE))
-    waked_points = spread(0.0)
+    reference, waked_points, shift = load(work.flow, (row, source, REFERENCE)), spread(0.0), (dx, dx, dx)
+    if yaw is not None:
+        shift = deflection(work, row, source, way)
+        dy += shift[0]
     for point in range(len(rules.lateral)):
         lateral, vertical = point_offsets(rules, point, target_diameter)
         profile = deficit.wake_profile(section.width, dy + lateral, dz + vertical, diameter, target_diameter, rules.wec)
@@ -88,11 +98,16 @@ def _add_wake(
             by_share = scale * section.amplitude
             by_amplitude, by_width = scale * profile.share, by_share * profile.share_width
             by_dx = by_amplitude * section.amplitude_dx + by_width * section.width_dx
-            by_speed = (by_amplitude * section.amplitude_ct + by_width * section.width_ct) * ct_slope
+            by_dy, by_ct = (
+                by_share * profile.share_dy,
+                by_amplitude * section.amplitude_ct + by_width * section.width_ct,
+            )
+            by_dx, by_speed, by_yaw = _by_source(work, yaw, row, source, shift, by_dx, by_dy, by_ct)
             if rules.local:
                 by_speed += weight * fraction
-            slopes = (by_dx, by_share * profile.share_dy, by_speed, by_share * profile.share_wec)
-            store(tape.wake, (entry, block, point), slopes)
+            store(tape.wake, (entry, block, point), (by_dx, by_dy, by_speed, by_share * profile.share_wec))
+            if yaw is not None:
+                store(tape.wake, (entry, block, point, taped.YAW), by_yaw)
             if len(tape.wake_inflow):
                 store(tape.wake_inflow, (entry, block, point), weight * loss)
             if turbulence is not None:
@@ -104,8 +119,30 @@ def _add_wake(
         added = turbulence.turbulence_added(stirring, dx, dy, dz, diameter, target_diameter, waked_share)
         store(work.added, (block, index), added.value)
         if tape is not None:
-            stirred = (added.by_dx, added.by_dy, added.by_ct * ct_slope, spread(0.0), added.by_ti)
-            store(tape.turbulence, (entry, block), stirred)
+            by_dx, by_speed, by_yaw = _by_source(work, yaw, row, source, shift, added.by_dx, added.by_dy, added.by_ct)
+            store(tape.turbulence, (entry, block), (by_dx, added.by_dy, by_speed, spread(0.0), added.by_ti))
+            if yaw is not None:
+                store(tape.turbulence, (entry, block, taped.YAW), by_yaw)
+
+
+@inline
+def _by_source(
+    work: SweepWork,
+    yaw: Yaw | None,
+    row: int,
+    source: int,
+    shift: tuple[Lanes, Lanes, Lanes],
+    by_dx: Lanes,
+    by_dy: Lanes,
+    by_ct: Lanes,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """From derivatives at a fixed deflection to those by dx, and by the source's speed and yaw."""
+    by_yaw = spread(0.0)
+    if yaw is not None:
+        by_skew = by_dy * shift[2]
+        by_dx, by_ct = by_dx + by_dy * shift[1], by_ct + by_skew * load(work.turn, (row, source, SKEW_CT))
+        by_yaw = by_ct * load(work.turn, (row, source, CT_YAW)) + by_skew * load(work.turn, (row, source, SKEW_YAW))
+    return by_dx, by_ct * load(work.flow, (row, source, CT_SLOPE)), by_yaw
 
 
 @inline
@@ -171,7 +208,7 @@ def local_ti(
             else:
                 weight = where(added >= largest, by_combined, 0.0)
                 by_combined -= weight  # of equals, the first counts
-            for field in range(taped.FIELDS):
+            for field in range(tape.turbulence.shape[2]):
                 place = (tape.first[rank] + index, block, field)
                 store(tape.turbulence, place, weight * load(tape.turbulence, place))
     return ti

@@ -9,80 +9,13 @@ from wflo_mdao.physics import tape as taped
 from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, WindArrays
 from wflo_mdao.physics.deficits.parts import Deficit
 from wflo_mdao.physics.jit import inline, kernel
-from wflo_mdao.physics.lane_math import lane_max, lane_sum
-from wflo_mdao.physics.lanes import (
-    WIDTH,
-    load,
-    maximum,
-    spread,
-    store,
-)
-from wflo_mdao.physics.rotor_flow import add_wakes, local_ti, rotor_speed
-from wflo_mdao.physics.sweep_work import CT, SPEED, SweepWork, find_sources, pack_sources, sort_downwind, source_offset
+from wflo_mdao.physics.lane_math import lane_sum
+from wflo_mdao.physics.lanes import WIDTH, load, spread, store
+from wflo_mdao.physics.rotor import rotor_power, solve_rotor
+from wflo_mdao.physics.sweep_work import SPEED, SweepWork, sort_downwind
 from wflo_mdao.physics.tape import Tape
+from wflo_mdao.physics.yaw import SIN, Yaw, yawed_blocks
 from wflo_mdao.plant.values import Floats
-
-
-@inline
-def _solve_direction(
-    deficit: Deficit,
-    turbulence: Any,
-    turbines: TurbineArrays,
-    wind: WindArrays,
-    rules: FlowRules,
-    work: SweepWork,
-    tape: Tape | None,
-    x: Floats,
-    y: Floats,
-    speed_up: Floats,
-    direction: int,
-) -> bool:
-    """Leave every turbine's speed in `work.flow`. False if the tape ran out.
-
-    `speed_up` is as Inflow gives it, or empty.
-    """
-    sort_downwind(work, x, y, wind.sin[direction], wind.cos[direction])
-    packed = wind.one_speed if tape is None else False
-    for rank in range(len(x)):
-        i = work.order[rank]
-        diameter = spread(turbines.diameter[i])
-        if speed_up.size:
-            work.speed_up[rank] = speed_up[0, i, direction]
-        count = find_sources(turbines, rules, work, rank)
-        if tape is not None:
-            tape.first[rank + 1] = tape.first[rank] + count
-            if tape.first[rank + 1] > len(tape.source):
-                return False
-            for index in range(count):
-                tape.source[tape.first[rank] + index] = work.sources[index]
-        if packed:
-            count = pack_sources(deficit, turbulence, turbines, work, rank, count)
-        else:
-            for index in range(count):
-                store(work.offsets, index, source_offset(turbines, work, rank, work.sources[index]))
-        add_wakes(deficit, turbulence, turbines, rules, work, tape, rank, count, packed)
-        # Three short loops, because the processor cannot overlap the passes of one long chain of roots and look-ups.
-        for block in range(work.total.shape[0]):
-            free = load(wind.speed, (direction, block * WIDTH))
-            speed = rotor_speed(turbines, rules, work, tape, rank, block, free)
-            scale = 1.0 if rules.at_target else turbines.source_scale[i] * work.speed_up[rank]
-            store(work.flow, (block, rank), (speed, speed if rules.local else free * scale))
-        for block in range(work.total.shape[0]):
-            speed = load(work.flow, (block, rank, SPEED))
-            store(work.flow, (block, rank, CT), turbines.ct.curves_at(turbines.kind[i], 0, speed))
-        widest, fastest = spread(0.0), spread(0.0)
-        for block in range(work.total.shape[0]):
-            ct, ambient = load(work.flow, (block, rank, CT)), load(wind.ti, (direction, block * WIDTH))
-            ti = ambient
-            if turbulence is not None:
-                ti = local_ti(turbulence.sharpness, work, tape, rank, block, count, packed, ambient)
-                store(work.stirring, (block, rank), turbulence.turbulence_source(ct, ti, ambient, diameter))
-            source = deficit.wake_source(ct, ti, diameter)
-            store(work.wake, (block, rank), source)
-            width, growth = deficit.wake_reach(source, diameter, rules.wec, rules.sigmas)
-            widest, fastest = maximum(widest, width), maximum(fastest, growth)
-        work.reach[0, rank], work.reach[1, rank] = lane_max(widest), lane_max(fastest)
-    return True
 
 
 @kernel
@@ -93,6 +26,7 @@ def solve(
     wind: WindArrays,
     rules: FlowRules,
     work: SweepWork,
+    yaw: Yaw | None,
     x: Floats,
     y: Floats,
     speed_up: Floats,
@@ -103,17 +37,34 @@ def solve(
 ) -> None:
     """For directions `first` up to `last`, fill `speeds`, or if that is empty add to each turbine's `energy`."""
     for direction in range(first, last):
-        _solve_direction(deficit, turbulence, turbines, wind, rules, work, None, x, y, speed_up, direction)
+        sort_downwind(work, x, y, wind.sin[direction], wind.cos[direction])
+        n_blocks = work.total.shape[0]
+        if yaw is not None:
+            n_blocks = _take_unyawed(work, yaw, direction)
+        for rank in range(len(x)):
+            solve_rotor(
+                deficit, turbulence, turbines, wind, rules, work, None, yaw, speed_up, direction, n_blocks, rank
+            )
         for rank in range(len(x)):
             i, gwh = work.order[rank], spread(0.0)
             for block in range(work.total.shape[0]):
-                speed = load(work.flow, (block, rank, SPEED))
                 if speeds.size:
-                    store(speeds, (i, direction, block * WIDTH), speed)
+                    store(speeds, (i, direction, block * WIDTH), load(work.flow, (block, rank, SPEED)))
                 else:
-                    power, _ = turbines.power.curves_at(turbines.kind[i], 0, speed)
+                    power = rotor_power(turbines, work, yaw, rank, block)[0]
                     gwh += power * load(wind.gwh_per_watt, (direction, block * WIDTH))
             energy[i] += lane_sum(gwh)
+
+
+@inline
+def _take_unyawed(work: SweepWork, yaw: Yaw, direction: int) -> int:
+    """Fill the last blocks, in which nothing is yawed, from the known speeds. Returns how many are left to solve."""
+    n_blocks = yawed_blocks(yaw, direction) if yaw.unyawed.size else work.total.shape[0]
+    for block in range(n_blocks, work.total.shape[0]):
+        for rank in range(len(work.order)):
+            store(work.flow, (block, rank, SPEED), load(yaw.unyawed, (work.order[rank], direction, block * WIDTH)))
+            store(work.turn, (block, rank, SIN), (0.0, 1.0))
+    return n_blocks
 
 
 @kernel
@@ -124,6 +75,7 @@ def differentiate(
     wind: WindArrays,
     rules: FlowRules,
     work: SweepWork,
+    yaw: Yaw | None,
     tape: Tape,
     x: Floats,
     y: Floats,
@@ -136,37 +88,54 @@ def differentiate(
     d_energy: Floats,
     energy: Floats,
 ) -> int:
-    """One Jacobian product between `d_inputs` (x, then y, then the WEC factor) and `d_speeds`.
+    """One Jacobian product between `d_inputs` (x, then y, then the WEC factor) with `yaw.d_angle`, and `d_speeds`.
 
     If `d_speeds` is empty the product is with `d_energy`, and `energy` is added to as well. Returns the first
     direction not done, which is `last` unless the tape ran out.
     """
+    n_blocks, n_points = work.total.shape[0], len(rules.lateral)
     for direction in range(first, last):
-        if not _solve_direction(deficit, turbulence, turbines, wind, rules, work, tape, x, y, speed_up, direction):
-            return direction
         sin, cos = wind.sin[direction], wind.cos[direction]
+        sort_downwind(work, x, y, sin, cos)
+        for rank in range(len(x)):
+            if not solve_rotor(
+                deficit, turbulence, turbines, wind, rules, work, tape, yaw, speed_up, direction, n_blocks, rank
+            ):
+                return direction
+            if yaw is not None:
+                for block in range(n_blocks):
+                    tangent = load(yaw.d_angle, (work.order[rank], direction, block * WIDTH))
+                    store(tape.d_state, (rank, block, 2), spread(0.0) if reverse else tangent)
         if not reverse:
-            taped.forward(tape, turbulence, len(rules.lateral), work.order, sin, cos, speed_up, direction, d_inputs)
+            taped.forward(tape, turbulence, yaw, n_points, work.order, sin, cos, speed_up, direction, d_inputs)
         for rank in range(len(x)):
             i, gwh, d_gwh = work.order[rank], spread(0.0), spread(0.0)
-            for block in range(work.total.shape[0]):
-                d_speed = (rank, block, 0)
+            for block in range(n_blocks):
+                d_speed, d_yaw = (rank, block, 0), (rank, block, 2)
                 if d_speeds.size and reverse:
                     store(tape.d_state, d_speed, load(d_speeds, (i, direction, block * WIDTH)))
                 elif d_speeds.size:
                     store(d_speeds, (i, direction, block * WIDTH), load(tape.d_state, d_speed))
                 else:
-                    speed = load(work.flow, (block, rank, SPEED))
-                    power, slope = turbines.power.curves_at(turbines.kind[i], 0, speed)
+                    power, slope, by_yaw = rotor_power(turbines, work, yaw, rank, block)
                     gwh_per_watt = load(wind.gwh_per_watt, (direction, block * WIDTH))
                     gwh += power * gwh_per_watt
                     if reverse:
                         store(tape.d_state, d_speed, slope * gwh_per_watt * d_energy[i])
+                        if yaw is not None:
+                            store(tape.d_state, d_yaw, by_yaw * gwh_per_watt * d_energy[i])
                     else:
                         d_gwh += slope * gwh_per_watt * load(tape.d_state, d_speed)
+                        if yaw is not None:
+                            d_gwh += by_yaw * gwh_per_watt * load(tape.d_state, d_yaw)
             energy[i] += lane_sum(gwh)
             if not reverse:
                 d_energy[i] += lane_sum(d_gwh)
         if reverse:
-            taped.reverse(tape, turbulence, len(rules.lateral), work.order, sin, cos, speed_up, direction, d_inputs)
+            taped.reverse(tape, turbulence, yaw, n_points, work.order, sin, cos, speed_up, direction, d_inputs)
+            if yaw is not None:
+                for rank in range(len(x)):
+                    for block in range(n_blocks):
+                        adjoint = load(tape.d_state, (rank, block, 2))
+                        store(yaw.d_angle, (work.order[rank], direction, block * WIDTH), adjoint)
     return last

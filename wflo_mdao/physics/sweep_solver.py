@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wflo_mdao.physics import sweep
+from wflo_mdao.physics import serial_refine, sweep
 from wflo_mdao.physics.arrays import FlowRules, WindArrays, turbine_arrays, wind_arrays
 from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.lanes import WIDTH
@@ -13,6 +13,7 @@ from wflo_mdao.physics.sweep_work import new_work
 from wflo_mdao.physics.tape import new_tape
 from wflo_mdao.physics.threads import WORK_PER_CHUNK, map_chunks
 from wflo_mdao.physics.turbulence import turbulence_part
+from wflo_mdao.physics.yaw import Yaw
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
 
@@ -29,6 +30,7 @@ class Case(NamedTuple):
     speed_up: Floats
     rules: FlowRules
     threads: int
+    yaw: Yaw | None = None
 
 
 class SweepSolver:
@@ -48,8 +50,12 @@ class SweepSolver:
         n_chunks = int(np.clip(work / WORK_PER_CHUNK, 1, min(n_directions, 64)))
         self._edges = np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
 
-    def new_speeds(self) -> Floats:
-        return np.zeros((self._shape[0], *self.wind.speed.shape))
+    def new_speeds(self, values: Floats | None = None) -> Floats:
+        """A table by turbine and wind state, filled up to whole lanes with zeros."""
+        table = np.zeros((self._shape[0], *self.wind.speed.shape))
+        if values is not None:
+            table[:, :, : values.shape[2]] = values
+        return table
 
     def solve(self, case: Case, speeds: Floats = NO_SPEEDS) -> Floats:
         """Each turbine's energy, unless `speeds` are to be filled instead."""
@@ -67,34 +73,51 @@ class SweepSolver:
     ) -> tuple[Floats, Floats]:
         """Energy, and the forward product with `tangent` or the reverse product with `weights`."""
         case, d_speeds = self._by_rows(case, d_speeds)
-        n, reverse, scratch = len(case.x), tangent is None, self._scratch
+        n, reverse = len(case.x), tangent is None
 
         def chunk(first: int, last: int) -> tuple[Floats, Floats]:
             energy = np.zeros(n)
             d_inputs = np.zeros(2 * n + 1) if reverse else np.array(tangent, dtype=float)
             d_energy = np.zeros(n) if weights is None else weights
             vectors = (reverse, d_inputs, d_speeds, d_energy, energy)
-            if not hasattr(scratch, "tape"):
-                scratch.tape = new_tape(8 * n, *self._shape, *self._taped)
-            while (
-                first := sweep.differentiate(*self._parts(case), scratch.tape, *case[:3], first, last, *vectors)
-            ) < last:
-                scratch.tape = new_tape(2 * len(scratch.tape.source), *self._shape, *self._taped)
+            tapes, yawed = vars(self._scratch).setdefault("tapes", {}), case.yaw is not None
+            while first < last:
+                if yawed not in tapes:
+                    tapes[yawed] = new_tape(8 * n, *self._shape, *self._taped, yawed)
+                first = sweep.differentiate(*self._parts(case), tapes[yawed], *case[:3], first, last, *vectors)
+                if first < last:
+                    tapes[yawed] = new_tape(2 * len(tapes[yawed].source), *self._shape, *self._taped, yawed)
             return energy, d_inputs if reverse else d_energy
 
         energies, products = zip(*map_chunks(chunk, self._edges, case.threads), strict=True)
         return np.sum(energies, axis=0), np.sum(products, axis=0)
 
+    def refine_yaw(self, case: Case, limit: float, passes: int) -> None:
+        """Fill the angles of `case.yaw` by Serial-Refine."""
+        case, n_rows = self._by_rows(case, NO_SPEEDS)[0], len(self._rows.sin)
+
+        def chunk(first: int, last: int) -> None:
+            trials = serial_refine.new_trials(*self._shape[:2])
+            serial_refine.refine(*self._parts(case), trials, *case[:3], first, last, limit, passes)
+
+        map_chunks(chunk, np.linspace(0, n_rows, min(n_rows, 64) + 1).astype(int).tolist(), case.threads)
+
     def _by_rows(self, case: Case, speeds: Floats) -> tuple[Case, Floats]:
         if self._rows_per_direction == 1:
             return case, speeds
-        by_row = speeds.reshape(len(speeds), *self._rows.speed.shape)
-        return case._replace(speed_up=np.repeat(case.speed_up, self._rows_per_direction, axis=2)), by_row
+
+        def by_row(table: Floats) -> Floats:
+            return table.reshape(len(table), *self._rows.speed.shape)
+
+        yaw = case.yaw and Yaw._make([*map(by_row, case.yaw[:3]), case.yaw.path])
+        return case._replace(speed_up=np.repeat(case.speed_up, self._rows_per_direction, axis=2), yaw=yaw), by_row(
+            speeds
+        )
 
     def _parts(self, case: Case) -> tuple[Any, ...]:
         if not hasattr(self._scratch, "work"):
             self._scratch.work = new_work(*self._shape)
-        return self._deficit, self._turbulence, self.turbines, self._rows, case.rules, self._scratch.work
+        return self._deficit, self._turbulence, self.turbines, self._rows, case.rules, self._scratch.work, case.yaw
 
 
 def _rows_per_direction(study: Study, wind: WindArrays) -> int:

@@ -38,6 +38,7 @@ class SweepWork(NamedTuple):
     wake: Floats  # (block, rank, field, lane): the deficit model's source
     stirring: Floats  # the same for the turbulence model
     flow: Floats  # (block, rank, 4, lane): speed, the speed that its wake scales with, Ct and its slope
+    turn: Floats  # (block, rank, field, lane): what yaw does to it; the fields are in yaw.py
     total: Floats  # (block, rotor point, lane): sum of the wakes on the current turbine
     added: Floats  # (block, source, lane): turbulence that each adds to the current turbine
 
@@ -58,6 +59,7 @@ def new_work(n_turbines: int, n_blocks: int, n_points: int) -> SweepWork:
         wake=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
         stirring=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
         flow=np.zeros((n_blocks + 1, n_turbines, 4, WIDTH)),
+        turn=np.zeros((n_blocks, n_turbines, 6, WIDTH)),
         total=np.zeros((n_blocks, n_points, WIDTH)),
         added=np.zeros((n_blocks, n_turbines, WIDTH)),
     )

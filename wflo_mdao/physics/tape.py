@@ -1,6 +1,6 @@
 """The local derivatives of one wind direction, and the forward and reverse products that they give.
 
-A turbine's state is its speed and its turbulence. Each entry of the tape says how one wake on one turbine
+A turbine's state is its speed, turbulence and yaw. Each entry of the tape says how one wake on one turbine
 changes with their offset and with the state of its source, so a product is one triangular solve.
 """
 
@@ -13,8 +13,7 @@ from wflo_mdao.physics.lane_math import add_to, lane_sum
 from wflo_mdao.physics.lanes import WIDTH, Lanes, load, spread, store
 from wflo_mdao.plant.values import Floats, Ints
 
-DX, DY, SPEED, WEC, TI = range(5)
-FIELDS = 5
+DX, DY, SPEED, WEC, TI, YAW = range(6)
 
 
 class Tape(NamedTuple):
@@ -25,28 +24,33 @@ class Tape(NamedTuple):
     turbulence: Floats  # (entry, block, field, lane): derivatives of the turbine's turbulence
     inflow: Floats  # (rank, block, lane): derivative of the rotor's speed by the logarithm of its speed-up
     wake_inflow: Floats  # (entry, block, rotor point, lane): of a term by its source's; empty if it has none
-    d_state: Floats  # (rank, block, 2, lane): tangents or adjoints of speed and turbulence
+    d_state: Floats  # (rank, block, 3, lane): tangents or adjoints of speed, turbulence and yaw
     d_place: Floats  # (rank, 3, lane): the same for the downwind and crosswind coordinates, and that logarithm
 
 
-def new_tape(n_entries: int, n_turbines: int, n_blocks: int, n_points: int, turbulent: bool, uneven: bool) -> Tape:
+def new_tape(
+    n_entries: int, n_turbines: int, n_blocks: int, n_points: int, turbulent: bool, uneven: bool, yawed: bool
+) -> Tape:
+    n_fields = 1 + (YAW if yawed else TI if turbulent else WEC)
     return Tape(
         first=np.zeros(n_turbines + 1, dtype=np.int64),
         source=np.zeros(n_entries, dtype=np.uint32),
-        wake=np.zeros((n_entries, n_blocks, n_points, FIELDS if turbulent else TI, WIDTH)),
+        wake=np.zeros((n_entries, n_blocks, n_points, n_fields, WIDTH)),
         gain=np.zeros((n_turbines, n_blocks, n_points, WIDTH)),
-        turbulence=np.zeros((n_entries if turbulent else 0, n_blocks, FIELDS, WIDTH)),
+        turbulence=np.zeros((n_entries if turbulent else 0, n_blocks, n_fields, WIDTH)),
         inflow=np.zeros((n_turbines, n_blocks, WIDTH)),
         wake_inflow=np.zeros((n_entries if uneven else 0, n_blocks, n_points, WIDTH)),
-        d_state=np.zeros((n_turbines, n_blocks, 2, WIDTH)),
+        d_state=np.zeros((n_turbines, n_blocks, 2 + yawed, WIDTH)),
         d_place=np.zeros((n_turbines, 3, WIDTH)),
     )
 
 
 @inline
-def _dot(slopes: Floats, entry: Any, tangents: tuple[Lanes, ...], turbulence: Any) -> Lanes:
+def _dot(slopes: Floats, entry: Any, tangents: tuple[Lanes, ...], turbulence: Any, yaw: Any) -> Lanes:
     total = spread(0.0)
-    for field in range(TI if turbulence is None else FIELDS):
+    if yaw is not None:
+        total = load(slopes, entry + (YAW,)) * tangents[YAW]  # noqa: RUF005
+    for field in range(TI if turbulence is None else YAW):
         total += load(slopes, entry + (field,)) * tangents[field]  # noqa: RUF005  numba has no star unpacking
     return total
 
@@ -55,6 +59,7 @@ def _dot(slopes: Floats, entry: Any, tangents: tuple[Lanes, ...], turbulence: An
 def forward(
     tape: Tape,
     turbulence: Any,
+    yaw: Any,
     n_points: int,
     order: Indices,
     sin: float,
@@ -63,7 +68,7 @@ def forward(
     direction: int,
     d_inputs: Floats,
 ) -> None:
-    """From tangents of x, y and the WEC factor to tangents of every turbine's state."""
+    """From tangents of x, y, the WEC factor and any yaw to tangents of every turbine's state."""
     n, d_wec = len(order), spread(d_inputs[-1])
     for rank in range(n):
         i = order[rank]
@@ -84,14 +89,15 @@ def forward(
                     load(tape.d_state, (source, block, 0)),
                     d_wec,
                     load(tape.d_state, (source, block, 1)),
+                    d_wec if yaw is None else load(tape.d_state, (source, block, 2)),
                 )
                 for point in range(n_points):
-                    d_total = _dot(tape.wake, (entry, block, point), tangents, turbulence)
+                    d_total = _dot(tape.wake, (entry, block, point), tangents, turbulence, yaw)
                     if len(tape.wake_inflow):
                         d_total += load(tape.wake_inflow, (entry, block, point)) * load(tape.d_place, (source, 2))
                     d_speed += load(tape.gain, (rank, block, point)) * d_total
                 if turbulence is not None:
-                    d_ti += _dot(tape.turbulence, (entry, block), tangents, turbulence)
+                    d_ti += _dot(tape.turbulence, (entry, block), tangents, turbulence, yaw)
             store(tape.d_state, (rank, block), (d_speed, d_ti))
 
 
@@ -116,6 +122,7 @@ def _reverse_inflow(tape: Tape, n_points: int, rank: int) -> float:
 def reverse(
     tape: Tape,
     turbulence: Any,
+    yaw: Any,
     n_points: int,
     order: Indices,
     sin: float,
@@ -124,7 +131,7 @@ def reverse(
     direction: int,
     d_inputs: Floats,
 ) -> None:
-    """From adjoints of every turbine's speed to adjoints of x, y and the WEC factor, which are added to."""
+    """From adjoints of every turbine's speed to adjoints of x, y, the WEC factor and any yaw, which are added to."""
     n, d_wec = len(order), spread(0.0)
     for rank in range(n):
         store(tape.d_place, rank, (0.0, 0.0, 0.0))
@@ -137,7 +144,7 @@ def reverse(
             source = tape.source[entry]
             d_dx, d_dy = spread(0.0), spread(0.0)
             for block in range(tape.d_state.shape[1]):
-                d_speed, d_ti = spread(0.0), spread(0.0)
+                d_speed, d_ti, d_yaw = spread(0.0), spread(0.0), spread(0.0)
                 for point in range(n_points):
                     d_total = load(tape.d_state, (rank, block, 0)) * load(tape.gain, (rank, block, point))
                     d_dx += d_total * load(tape.wake, (entry, block, point, DX))
@@ -146,13 +153,19 @@ def reverse(
                     d_wec += d_total * load(tape.wake, (entry, block, point, WEC))
                     if turbulence is not None:
                         d_ti += d_total * load(tape.wake, (entry, block, point, TI))
+                    if yaw is not None:
+                        d_yaw += d_total * load(tape.wake, (entry, block, point, YAW))
                 if turbulence is not None:
                     d_own = load(tape.d_state, (rank, block, 1))
                     d_dx += d_own * load(tape.turbulence, (entry, block, DX))
                     d_dy += d_own * load(tape.turbulence, (entry, block, DY))
                     d_speed += d_own * load(tape.turbulence, (entry, block, SPEED))
                     add_to(tape.d_state, (source, block, 1), d_ti + d_own * load(tape.turbulence, (entry, block, TI)))
+                    if yaw is not None:
+                        d_yaw += d_own * load(tape.turbulence, (entry, block, YAW))
                 add_to(tape.d_state, (source, block, 0), d_speed)
+                if yaw is not None:
+                    add_to(tape.d_state, (source, block, 2), d_yaw)
             d_along += d_dx
             d_across += d_dy
             add_to(tape.d_place, (source, 0), -d_dx)

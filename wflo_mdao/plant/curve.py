@@ -9,9 +9,9 @@ from wflo_mdao.plant.values import Floats, Frozen
 
 N_COEFFICIENTS = 5  # an interpolated Cp times the cube of the speed is a quartic
 
-# Steps lie this far (m/s) outside a range, so that its ends belong to it and the far tail of a wake
-# does not stop a turbine that stands at exactly its cut-in speed.
-_STEP_MARGIN = 5e-9
+# Steps lie this far (m/s) outside a range, so that its ends belong to it. As in PyWake, the one at cut-in is a
+# ramp, so that the far tail of a wake does not stop a turbine that stands at exactly that speed.
+_STEP_MARGIN, _RAMP, _ROUNDING = 5e-9, 1e-8, 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +45,16 @@ class Curve(Frozen):
 
     def within(self, lowest: float, highest: float, outside: float = 0.0) -> "Curve":
         """This curve from `lowest` to `highest`, both included, and `outside` elsewhere."""
-        lowest, highest = lowest - _STEP_MARGIN, highest + _STEP_MARGIN
-        knots = np.r_[lowest, self.knots[(self.knots > lowest) & (self.knots < highest)], highest]
         constant = np.r_[outside, np.zeros(N_COEFFICIENTS - 1)]
-        return Curve(knots, np.vstack([constant, self.pieces_at(knots[:-1]), constant]))
+        step, highest = float(self(lowest)) - outside, highest + _STEP_MARGIN
+        has_ramp = abs(step) > 1e-9 * abs(self.coefficients).max()
+        lowest -= _ROUNDING if has_ramp else _STEP_MARGIN
+        knots = np.r_[lowest, self.knots[(self.knots > lowest) & (self.knots < highest)], highest]
+        pieces = np.vstack([self.pieces_at(knots[:-1]), constant])
+        if not has_ramp:
+            return Curve(knots, np.vstack([constant, pieces]))
+        ramp = Curve.linear(np.array([lowest - _RAMP, lowest]), np.array([outside, outside + step]))
+        return Curve(np.r_[ramp.knots[0], knots], np.vstack([ramp.coefficients[:2], pieces]))
 
     def pieces_at(self, speeds: ArrayLike) -> Floats:
         """The coefficients that hold at each of `speeds`, on a new last axis."""

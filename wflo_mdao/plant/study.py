@@ -13,6 +13,7 @@ from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.speed_up import SpeedUpMap
+from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.values import Floats, Frozen, finite_number
 from wflo_mdao.plant.wake_model import WakeModel
@@ -29,7 +30,8 @@ class Study(Frozen):
     `turbine` is one type or a list that the layout's `types` index. `layout` is a Layout, or a count of
     turbines to start on a square grid. `spacing` is the least distance between turbines: metres, or text such
     as "2D" for diameters of the largest rotor in the farm. With a `count_range`, the fewest and the most turbines,
-    the count is to be chosen too; the layout is then only a start, and by default has the fewest.
+    the count is to be chosen too; the layout is then only a start, and by default has the fewest. With
+    `steering`, every turbine is yawed by a geometric relation, and so every method co-designs.
     """
 
     name: str
@@ -40,6 +42,7 @@ class Study(Frozen):
     wake: WakeModel
     speed_up: SpeedUpMap | None
     economics: Economics | None
+    steering: Steering | None
     count_range: tuple[int, int] | None
     slots: Layout  # the layout, followed by as many absent turbines as the range allows
     min_spacing: float
@@ -57,6 +60,7 @@ class Study(Frozen):
         spacing: float | str = "2D",
         speed_up: SpeedUpMap | None = None,
         economics: Economics | None = None,
+        steering: Steering | None = None,
         count_range: tuple[int, int] | None = None,
         name: str = "study",
     ) -> None:
@@ -67,11 +71,19 @@ class Study(Frozen):
             ("boundary", boundary, Boundary),
             ("wake", wake, WakeModel),
         ]
-        optional = [("speed_up", speed_up, SpeedUpMap), ("economics", economics, Economics)]
+        optional = [
+            ("speed_up", speed_up, SpeedUpMap),
+            ("economics", economics, Economics),
+            ("steering", steering, Steering),
+        ]
         given += [each for each in optional if each[1] is not None]
         for argument, value, kind in given + [("turbine", each, Turbine) for each in types or [None]]:
             if not isinstance(value, kind):
                 raise InputError(f"{argument} must be a {kind.__name__}, not {type(value).__name__}")
+        if steering and wake.settings.get("deflection") != "jimenez":
+            raise InputError(
+                f"steering needs a wake model of ours with deflection 'jimenez', and this {wake.preset!r} has not"
+            )
         if speed_up:
             speed_up.check_covers(boundary.bounds)
         count_range = None if count_range is None else _checked_range(count_range)
@@ -96,6 +108,7 @@ class Study(Frozen):
             wake=wake,
             speed_up=speed_up,
             economics=economics,
+            steering=steering,
             count_range=count_range,
             slots=_slots(layout, count_range, boundary) if count_range else layout,
             min_spacing=_metres(spacing, max(types[index].diameter for index in layout.types)),
@@ -140,6 +153,7 @@ class Study(Frozen):
             "wake": self.wake,
             "speed_up": self.speed_up,
             "economics": self.economics,
+            "steering": self.steering,
             "count_range": self.count_range,
             "spacing": self._spacing,
             "name": self.name,

@@ -20,8 +20,11 @@ _SHARED: dict[str, Any] = {
     "crespo_ti_exponent": 0.0325,
     "crespo_distance_exponent": -0.32,
     "ct_limit": 0.9999,
+    "deflection": "jimenez",
+    "deflection_decay": 0.1,
 }
-_GAUSSIAN_2014 = _SHARED | {
+_GAUSSIAN = _SHARED | {"rotor_average": "points"}
+_GAUSSIAN_2014 = _GAUSSIAN | {
     "deficit": "bastankhah2014",
     "expansion": 0.0324555,
     "ceps": 0.2,
@@ -37,7 +40,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     # Bastankhah and Porté-Agel 2014
     "bastankhah2014": _GAUSSIAN_2014,
     # Bastankhah and Porté-Agel 2016, as in FLORIS's Gauss model with its default input file
-    "bastankhah2016": _SHARED
+    "bastankhah2016": _GAUSSIAN
     | {
         "deficit": "bastankhah2016",
         "expansion": 0.004,
@@ -51,7 +54,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "crespo_ti_exponent": 0.1,
     },
     # Niayifar and Porté-Agel 2016, as Thomas et al. 2022 ran it
-    "niayifar": _SHARED
+    "niayifar": _GAUSSIAN
     | {
         "deficit": "niayifar",
         "expansion": 0.003678,
@@ -73,6 +76,8 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "superposition": ("linear", "squared"),
     "deficit_scale": ("free", "target", "local", "local-sheared"),
     "induction": ("momentum", "madsen"),
+    "deflection": ("jimenez", "none"),
+    "rotor_average": ("points", "disc"),
     "rotor_points": (1, 4, 9, 16, 25),
     "turbulence": ("off", "hard", "smooth"),
     "turbulence_weight": ("overlap", "points"),
@@ -97,6 +102,8 @@ class WakeModel(Frozen):
                 raise InputError(f"wake preset {preset!r} has no setting {name!r}; it has {', '.join(known) or 'none'}")
         checked = {name: _checked(name, value) for name, value in settings.items()}
         self._assign(preset=preset, _settings=tuple((PRESETS[preset] | checked).items()))
+        if self.settings.get("rotor_average") == "disc" and self["rotor_points"] > 1:
+            raise InputError("rotor_average 'disc' takes the place of rotor points, so rotor_points must be 1")
 
     def __getitem__(self, name: str) -> Any:
         return dict(self._settings)[name]

@@ -157,6 +157,12 @@ class WindRose(Frozen):
         """The free wind speed at `height` over the speed in the table."""
         return (np.asarray(height, dtype=float) / (self.reference_height or 1.0)) ** self.shear_exponent
 
+    def turned(self, degrees: float) -> "WindRose":
+        """With every direction so much further clockwise."""
+        rose = object.__new__(WindRose)
+        rose._assign(**vars(self) | {"directions": (self.directions + degrees) % 360, "_origin": None})
+        return rose
+
     def resampled(self, step: float) -> "WindRose":
         """This rose in bins of `step` degrees centred on 0, `step`, ..., with the same total probability.
 

@@ -9,6 +9,7 @@ from wflo_mdao.plant.study import Study
 from wflo_mdao.report.counts import plot_counts, plot_prices
 from wflo_mdao.report.generations_plot import plot_generations
 from wflo_mdao.report.layout_plot import plot_layout
+from wflo_mdao.report.pareto_plot import plot_pareto
 from wflo_mdao.report.spread_plot import plot_spread
 from wflo_mdao.report.summary import UNITS, feasible_results
 
@@ -24,4 +25,6 @@ def result_plots(study: Study, layout: Layout, figures: dict[str, Any]) -> dict[
         plots["counts.png"] = plot_counts(figures["counts"])
         if study.economics and study.wind.price is None:
             plots["prices.png"] = plot_prices(figures["counts"])
+    if figures.get("pareto"):
+        plots["pareto.png"] = plot_pareto(figures["pareto"])
     return plots

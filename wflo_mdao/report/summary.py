@@ -10,6 +10,7 @@ from wflo_mdao.physics.external import scorer
 from wflo_mdao.plant.errors import InputWarning
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
+from wflo_mdao.report.steering import steering_figures
 
 UNITS = {"aep": "GWh", "value": "USD", "coe": "USD/MWh", "profit": "USD"}
 
@@ -17,10 +18,11 @@ _KEYS = {"aep": "aep_gwh", "value": "value_usd", "coe": "coe_usd_per_mwh", "prof
 _GAIN_WORTH_A_WARNING = 0.1  # percent
 
 
-def evaluate(study: Study, layout: Layout | None = None, *, model: Any = None) -> dict[str, Any]:
+def evaluate(study: Study, layout: Layout | None = None, *, model: Any = None, yaw: Any = None) -> dict[str, Any]:
     """AEP, wake loss, costs and feasibility of a layout, by default the study's own: what `wflo aep --json` prints.
 
     `model` is a FlorisModel or a PyWake wind farm model to score it with, in that model's own wind.
+    With steering, the AEP is that with geometric yaw. A table of `yaw` is scored too, by default Serial-Refine's.
     """
     if layout is not None:
         study = study.replace(layout=layout, count_range=None)
@@ -36,6 +38,7 @@ def evaluate(study: Study, layout: Layout | None = None, *, model: Any = None) -
         "ideal_aep_gwh": ideal,
         "wake_loss_percent": -_percent_above(aep, ideal) + 0.0,
         **(_money(study, aep) if model is None or study.wind.price is None else {}),
+        **(steering_figures(study, yaw) if study.steering or yaw is not None else {}),
         "feasible": not violations,
         "violations": violations,
     }
@@ -98,6 +101,13 @@ def summary_text(figures: dict[str, Any]) -> str:
         "AEP": f"{figures['aep_gwh']:,.3f} GWh",
         "Wake loss": f"{figures['wake_loss_percent']:.2f} % of {figures['ideal_aep_gwh']:,.3f} GWh",
     }
+    if "steering_gain_percent" in figures:
+        rows["AEP"] += " with geometric yaw"
+        rows["Unsteered"] = f"{figures['aep_without_steering_gwh']:,.3f} GWh"
+        rows["Best yaw"] = (
+            "{aep_with_yaw_table_gwh:,.3f} GWh by Serial-Refine: {steering_gain_percent:+.2f} %, or "
+            "{steering_gain_with_error_percent:+.2f} % if the direction errs by {direction_error_deg:g}°"
+        ).format(**figures)
     if "value_usd" in figures:
         rows["Value"] = f"{figures['value_usd']:,.0f} USD a year"
     if "profit_usd" in figures:
@@ -125,6 +135,8 @@ def summary_text(figures: dict[str, Any]) -> str:
         unfit = ", ".join(str(row["n_turbines"]) for row in counts if not row["feasible"])
         rows["Counts"] = f"{len(counts)} from {counts[0]['n_turbines']} to {counts[-1]['n_turbines']}"
         rows["Counts"] += f"; infeasible: {unfit}" if unfit else ""
+    if "pareto" in figures:
+        rows["Pareto set"] = f"{len(figures['pareto'])} layouts"
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
     return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
 

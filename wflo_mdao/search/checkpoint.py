@@ -92,6 +92,7 @@ def study_identity(study: Study) -> dict[str, Any]:
         "the speed-up map": fingerprint(study.speed_up),
         "the range of counts": study.count_range,
         "the economics": fingerprint(study.economics),
+        "the steering": fingerprint(study.steering and study.steering.replace(direction_error=0)),
         "the spacing": study.min_spacing,
         "the wake preset": study.wake.preset,
     } | {f"the wake's {name}": value for name, value in study.wake.settings.items()}

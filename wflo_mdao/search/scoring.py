@@ -15,7 +15,7 @@ from wflo_mdao.search.slots import Slots
 Positions = tuple[Floats, Floats]  # in the order of the slots, on the site and far enough apart
 
 _BATCH_SECONDS = 0.25
-_SHORTFALL = 1e9  # the violation for each turbine too few, which no constraint of a model should outweigh
+SHORTFALL = 1e9  # the violation for each turbine too few, which no constraint of a model should outweigh
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +29,9 @@ class Judge:
 
     def __call__(self, layouts: Sequence[Positions], threads: int | None = 1) -> Floats:
         """A row for each: its violation and objective. Those with too few turbines are ranked by their yield."""
-        return np.array([self._score(x, y, threads) for x, y in layouts]).reshape(-1, 2)
+        return np.array([self._score(x, y, threads) for x, y in layouts])
 
-    def _score(self, x: Floats, y: Floats, threads: int | None) -> tuple[float, float]:
+    def _score(self, x: Floats, y: Floats, threads: int | None) -> tuple[float, ...]:
         n, slots = len(x), self.slots
         if not 0 < n <= slots.most:
             return np.inf, np.inf
@@ -40,7 +40,7 @@ class Judge:
         energy = float(slots.farm(n).variant(threads=threads).turbine_aep(x, y).sum())
         if self.goal and n >= slots.fewest:
             return 0.0, self.goal.of(energy, n)[0]
-        return _SHORTFALL * (slots.fewest - n), -energy
+        return SHORTFALL * (slots.fewest - n), -energy
 
 
 class Scorer:
@@ -51,18 +51,19 @@ class Scorer:
 
     def __call__(self, layouts: Sequence[Positions]) -> Floats:
         """The judge's rows. It raises OutOfBudget if it cannot score them all."""
-        run, scores, done = self._run, np.zeros((len(layouts), 2)), 0
+        run, done = self._run, 0
+        scores = []
         while done < len(layouts):
             if not run.may_evaluate():
                 raise OutOfBudget
             batch = layouts[done : done + int(min(self._batch, run.budget.left().evaluations))]
-            rows = scores[done : done + len(batch)] = self._timed(batch)
+            scores.append(rows := self._timed(batch))
             run.budget.evaluations, done = run.budget.evaluations + len(batch), done + len(batch)
             leader = best_first(rows)[0]
-            if rows[leader, 0] < _SHORTFALL and tuple(rows[leader]) < (run.best.violation, run.best.objective):
-                run.consider_scored(self._judge.slots.design(self._judge.base, *batch[leader]), *rows[leader])
+            if rows[leader, 0] < SHORTFALL and tuple(rows[leader, :2]) < (run.best.violation, run.best.objective):
+                run.consider_scored(self._judge.slots.design(self._judge.base, *batch[leader]), *rows[leader, :2])
             run.report()
-        return scores
+        return np.vstack(scores) if scores else np.zeros((0, 2))
 
     def _timed(self, batch: Sequence[Positions]) -> Floats:
         workers, started = self._run.workers, time.monotonic()
@@ -70,8 +71,9 @@ class Scorer:
         if shares == 1 and not (workers.elsewhere and self._judge.source):
             rows = self._judge(batch, threads=None)
         else:
-            rows = np.zeros((len(batch), 2))
-            for k, part in enumerate(workers.map(self._judge, [(batch[k::shares],) for k in range(shares)])):
+            parts = workers.map(self._judge, [(batch[k::shares],) for k in range(shares)])
+            rows = np.zeros((len(batch), parts[0].shape[1]))
+            for k, part in enumerate(parts):
                 rows[k::shares] = part
         each = self._run.evaluation_seconds = max(time.monotonic() - started, 1e-6) * shares / len(batch)
         seconds = min(_BATCH_SECONDS, self._run.budget.left().seconds / 2)
@@ -80,4 +82,4 @@ class Scorer:
 
 
 def best_first(scores: Floats) -> np.ndarray:
-    return np.lexsort(scores.T[::-1])
+    return np.lexsort((scores[:, 1], scores[:, 0]))

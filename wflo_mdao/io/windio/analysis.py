@@ -38,7 +38,10 @@ def read_wake(attributes: dict[str, Any]) -> WakeModel:
             with analysis.child("rotor_averaging") as rotor:
                 settings["rotor_points"] = _rotor_points(rotor, preset)
             with analysis.child("deflection_model") as deflection:
-                deflection.skip("name", "beta")  # no turbine is yawed, so every such model agrees
+                # Without yaw every such model agrees. Steering is refused unless it is the one that we have.
+                settings["deflection"] = "jimenez" if deflection.take("name", "Jimenez") == "Jimenez" else "none"
+                beta = deflection.take("beta")
+                settings["deflection_decay"] = beta if settings["deflection"] == "jimenez" else None
             with analysis.child("blockage_model") as blockage:
                 blockage.choose("name", {"None": None})
     with located("analysis"):

@@ -4,6 +4,7 @@ from typing import Any
 
 from wflo_mdao.physics.deficits.bastankhah2014 import Bastankhah2014
 from wflo_mdao.physics.deficits.bastankhah2016 import Bastankhah2016
+from wflo_mdao.physics.deficits.disc import DiscAveraged
 from wflo_mdao.physics.deficits.jensen import Jensen
 from wflo_mdao.physics.deficits.jensen_cosine import JensenCosine
 from wflo_mdao.physics.deficits.niayifar import Niayifar
@@ -19,4 +20,5 @@ DEFICITS: dict[str, Any] = {
 
 
 def deficit_part(wake: WakeModel) -> Any:
-    return DEFICITS[wake["deficit"]].from_settings(wake)
+    deficit = DEFICITS[wake["deficit"]].from_settings(wake)
+    return DiscAveraged(deficit, deficit.start) if wake.settings.get("rotor_average") == "disc" else deficit

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 from wflo_mdao.physics.external.floris import FlorisFarm
 from wflo_mdao.physics.external.pywake import PyWakeFarm
-from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.steering import build_farm
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
@@ -19,7 +19,9 @@ class Scorer(Protocol):
 def scorer(study: Study, model: Any = None, priced: bool = False) -> Scorer:
     """`model` is a FlorisModel or a PyWake wind farm model, to use in place of the study's wind, turbines and wakes."""
     if model is None:
-        return FlorisFarm(study, priced=priced) if study.wake.is_floris else Farm(study, priced=priced)
+        return FlorisFarm(study, priced=priced) if study.wake.is_floris else build_farm(study, priced=priced)
+    if study.steering:
+        raise InputError("another program's model cannot follow the study's steering; give it a study without")
     if hasattr(model, "get_turbine_powers"):
         return FlorisFarm(study, model)
     if hasattr(model, "aep_gradients"):

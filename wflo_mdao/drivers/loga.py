@@ -1,0 +1,84 @@
+"""LO-GA, a genetic algorithm made for layouts."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.drivers.choosing import ChoosingDriver
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.values import finite_vector, positive_number, require
+from wflo_mdao.search.evaluator import Evaluator
+from wflo_mdao.search.loga import LOGA, Settings, TurbineJudge
+from wflo_mdao.search.run import Run
+from wflo_mdao.search.scoring import Judge, Scorer
+from wflo_mdao.search.slots import Slots
+
+_GENERATIONS = 400
+
+
+class LOGADriver(ChoosingDriver):
+    """Crosses layouts turbine by turbine, and moves the worst turbines most (Baricchio et al. 2024).
+
+    With `pareto`, it raises the yield with and without steering at once, and leaves the model at the best with.
+    """
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        declare = self.options.declare
+        declare("population", 100, types=int, lower=2, desc="Layouts in a generation")
+        declare("generations", None, types=int, lower=1, desc="By default 400, or as many as a given limit allows")
+        declare("keep", 3, types=int, lower=0, desc="The best layouts that replace the worst children")
+        declare("selection", (0.7, 0.7), desc="The share that may become parents, in the first and last generation")
+        declare("mutation", (0.4, 0.05), desc="The share of turbines that move, in the first and last generation")
+        declare("step", (3.0, 0.2), desc="The longest move in diameters, in the first and last generation")
+        declare("pairing_distance", 2.0, desc="Diameters within which two parents' turbines are partners")
+        declare("pareto", False, types=bool, desc="Find the Pareto set of the yield with and without steering")
+
+    def _chooses_count(self) -> bool:
+        return False
+
+    def _warm_up(self, evaluator: Evaluator) -> None:
+        super()._warm_up(evaluator)
+        options, placement = self.options, evaluator.placement
+        assert placement is not None
+        if options["keep"] >= options["population"]:
+            raise InputError(f"keep is {options['keep']}, but must be below the population of {options['population']}")
+        if options["pareto"] and not (placement.farm.study.steering and evaluator.goal):
+            raise InputError(
+                "a Pareto set needs a study with steering, and a problem that the kernel evaluator can run"
+            )
+        diameter = placement.site.diameter
+        schedules = (
+            self._schedule("selection", 1),
+            self._schedule("mutation", 1),
+            self._schedule("step", np.inf, diameter),
+        )
+        pairing = diameter * positive_number("pairing_distance", options["pairing_distance"])
+        self._settings = Settings(options["population"], options["generations"], options["keep"], *schedules, pairing)
+
+    def _schedule(self, name: str, highest: float, unit: float = 1.0) -> tuple[float, float]:
+        ends = finite_vector(name, self.options[name], minimum=0)
+        require(name, ends, ends <= highest, f"at most {highest:g}")
+        if len(ends) > 2:
+            raise InputError(f"{name} must be one value, or two: for the first generation and for the last")
+        return unit * ends[0], unit * ends[-1]
+
+    def _new_judge(self, *fields: Any) -> Judge:
+        return TurbineJudge(*fields, both=self.options["pareto"])  # type: ignore[misc]
+
+    def _choose(self, run: Run, score: Scorer, slots: Slots) -> None:
+        settings = self._settings
+        if settings.generations is None and min(run.budget.limit) == np.inf:
+            settings = settings._replace(generations=_GENERATIONS)
+        search = LOGA(run, score, slots, settings)
+        try:
+            search.evolve()
+        finally:
+            self._details["n_generations"] = run.memory.get("generation", 0)
+            if self.options["pareto"]:
+                name, unit = ("value", "usd") if slots.whole.farm.priced else ("aep", "gwh")
+                keys, back = (f"{name}_{unit}", f"{name}_without_steering_{unit}"), np.argsort(slots.order)
+                self._details["pareto"] = [
+                    dict(zip(keys, totals.tolist(), strict=True)) | {"x": x[back].tolist(), "y": y[back].tolist()}
+                    for totals, x, y in search.front()
+                ]

@@ -1,0 +1,116 @@
+"""Farms with yawed turbines: by a table of angles, or by the study's geometric relation.
+
+Tables of yaw are in degrees, on the axes (turbine, direction, speed).
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.geometric_yaw import Slopes
+from wflo_mdao.physics.sweep_solver import NO_SPEEDS, Case
+from wflo_mdao.physics.yaw import Yaw, path_nodes
+from wflo_mdao.physics.yaw_law import YawLaw, angles_forward, angles_reverse
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats, require
+
+
+def build_farm(study: Study, threads: int | None = None, priced: bool = False) -> Farm:
+    """One that steers if the study does."""
+    return (SteeredFarm if study.steering else Farm)(study, threads, priced)
+
+
+class YawableFarm(Farm):
+    """Besides Farm's own methods, which yaw nothing, it has some that take a table of yaw."""
+
+    def yawed_aep(self, x: Floats, y: Floats, yaw: Floats) -> Floats:
+        return self._sweep.solve(self._yawed(self._case(x, y), self._angles(yaw)))
+
+    def yawed_speeds(self, x: Floats, y: Floats, yaw: Floats) -> Floats:
+        return self._cut(self._speeds(self._yawed(self._case(x, y), self._angles(yaw))))
+
+    def yawed_forward(self, x: Floats, y: Floats, yaw: Floats, d_inputs: Floats, d_yaw: Floats) -> Floats:
+        """The tangents of the speeds."""
+        d_speeds, d_angles = self._sweep.new_speeds(), self._sweep.new_speeds(np.radians(d_yaw))
+        self._sweep.differentiate(
+            self._yawed(self._case(x, y), self._angles(yaw), d_angles), d_speeds, tangent=d_inputs
+        )
+        return self._cut(d_speeds)
+
+    def yawed_reverse(self, x: Floats, y: Floats, yaw: Floats, d_speeds: Floats) -> tuple[Floats, Floats]:
+        """The adjoints of the inputs, and of the yaw."""
+        case = self._yawed(self._case(x, y), self._angles(yaw), d_angles := self._sweep.new_speeds())
+        d_inputs = self._sweep.differentiate(case, self._sweep.new_speeds(d_speeds), weights=np.zeros(len(x)))[1]
+        return d_inputs, np.radians(self._cut(d_angles))
+
+    def refined_yaw(self, x: Floats, y: Floats, limit: float, passes: int) -> Floats:
+        """By Serial-Refine."""
+        case = self._yawed(self._case(x, y), angles := self._sweep.new_speeds())
+        self._sweep.refine_yaw(case, float(np.radians(limit)), passes)
+        return np.degrees(self._cut(angles)).round(10) + 0.0
+
+    @cached_property
+    def law(self) -> YawLaw:
+        return YawLaw(self.study, self._sweep.turbines, self._sweep.wind)
+
+    @cached_property
+    def _path(self) -> Floats:
+        return path_nodes(self.study.wake)
+
+    def _angles(self, yaw: Floats) -> Floats:
+        if np.shape(yaw) != (shape := (self.study.n_turbines, *self.study.wind.speeds.shape)):
+            raise InputError(f"yaw has shape {np.shape(yaw)}, but there are {shape} (turbines, directions, speeds)")
+        require("yaw", yaw, np.abs(yaw) <= 90, "between -90 and 90 degrees")
+        return self._sweep.new_speeds(np.radians(yaw))
+
+    def _yawed(self, case: Case, angles: Floats, d_angles: Floats = NO_SPEEDS, unyawed: Floats = NO_SPEEDS) -> Case:
+        return case._replace(yaw=Yaw(angles, d_angles, unyawed, self._path))
+
+
+class SteeredFarm(YawableFarm):
+    """Its energy is that with geometric yaw, which follows from the positions and the unsteered speeds."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        _ = self.law, self._path  # built now, so that variants share them
+
+    def turbine_aep(self, x: Floats, y: Floats) -> Floats:
+        return self._sweep.solve(self._steered(x, y)[0])
+
+    def unsteered_aep(self, x: Floats, y: Floats) -> Floats:
+        return super().turbine_aep(x, y)
+
+    def turbine_aep_reverse(self, x: Floats, y: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
+        case, angles, slopes = self._linearised(x, y)
+        weights, d_angles = (
+            np.ones(len(x)) if weights is None else np.array(weights, dtype=float),
+            np.zeros_like(angles),
+        )
+        energy, d_inputs = self._sweep.differentiate(self._yawed(case, angles, d_angles), NO_SPEEDS, weights=weights)
+        d_x, d_y, d_unsteered = angles_reverse(slopes, d_angles)
+        if d_unsteered.any():
+            d_inputs += self._sweep.differentiate(case, d_unsteered, weights=np.zeros(len(x)))[1]
+        return energy, d_inputs + np.r_[d_x, d_y, 0]
+
+    def turbine_aep_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
+        (case, angles, slopes), d_unsteered = self._linearised(x, y), self._sweep.new_speeds()
+        self._sweep.differentiate(case, d_unsteered, tangent=d_inputs)
+        d_angles = angles_forward(slopes, d_inputs[: len(x)], d_inputs[len(x) : -1], d_unsteered)
+        return self._sweep.differentiate(self._yawed(case, angles, d_angles), NO_SPEEDS, tangent=d_inputs)[1]
+
+    def _facing_speeds(self, x: Floats, y: Floats) -> Floats:
+        case, angles = self._steered(x, y)
+        return self._cut(self._speeds(case) * np.cos(angles))
+
+    def _steered(self, x: Floats, y: Floats) -> tuple[Case, Floats]:
+        case = self._case(x, y)
+        unsteered = self._speeds(case)
+        angles = self.law.angles(case.x, case.y, unsteered, self.threads)
+        return self._yawed(case, angles, unyawed=unsteered), angles
+
+    def _linearised(self, x: Floats, y: Floats) -> tuple[Case, Floats, Slopes]:
+        case = self._case(x, y)
+        return case, *self.law.linearised(case.x, case.y, self._speeds(case), self.threads)
