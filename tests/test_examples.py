@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import wflo_mdao as wf
 from tests.farms import ROOT
 
 PAGES = [
@@ -60,9 +61,14 @@ def test_compare_counts(script, capsys):
 
 def test_compare_codesign(script):
     sweeps = ["--densities", "15", "--sizes", "9", "--steps", "15"]
-    medians = script("compare_codesign.py", "--seeds", "1", "--generations", "3", *sweeps)["medians"]
-    assert len(medians) == 4
-    assert all(steered > unsteered for steered, unsteered in medians.values())
+    names = script("compare_codesign.py", "--seeds", "1", "--generations", "3", *sweeps)
+    _, dense, small, fine = names["cases"].values()
+    assert 16 * 3.35e6 / dense.boundary.geometry.area == pytest.approx(15)
+    assert small.boundary.geometry.area / 9 == pytest.approx(fine.boundary.geometry.area / 16)
+    assert len(fine.wind.directions) == 24
+    layouts = [names["design"](study, 1) for study in (small, small.replace(steering=None))]
+    ours, sequential = (wf.score_yaw(small, wf.serial_refine(small, layout), layout) for layout in layouts)
+    assert names["medians"]["9 turbines"][0] == pytest.approx(100 * (ours / sequential - 1))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

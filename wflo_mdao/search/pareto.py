@@ -8,7 +8,7 @@ from wflo_mdao.plant.values import Floats, Ints
 def front_numbers(objectives: Floats) -> Ints:
     """0 for the rows that no other dominates, 1 for those that only these do, and so on."""
     ahead = objectives[:, None] - objectives
-    dominates = (ahead >= 0).all(axis=2) & (ahead > 0).any(axis=2)
+    dominates = np.asarray((ahead >= 0).all(axis=2) & (ahead > 0).any(axis=2))
     numbers, left = np.zeros(len(objectives), dtype=np.int64), np.ones(len(objectives), dtype=bool)
     while left.any():
         left &= dominates[left].any(axis=0)
