@@ -12,7 +12,7 @@ CHOOSERS = {
     "auto": lambda **options: wf.AutoDriver(**{"max_evaluations": 2500} | options),
     "greedy": wf.GreedyDriver,
     "sweep": wf.RepeatedSweepDriver,
-    "grid-ga": lambda **options: wf.GridGADriver(population=200, patience=10, **options),
+    "grid-ga": lambda **options: wf.GridGADriver(population=200, patience=30, **options),
     "boundary-grid": lambda **options: wf.BoundaryGridDriver(patience=10, **options),
     "count-sweep": lambda **options: wf.TurbineCountSweepDriver(wf.GradientDriver(tol=1e-4), **options),
 }

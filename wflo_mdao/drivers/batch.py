@@ -24,7 +24,7 @@ from wflo_mdao.search.evaluator import Evaluator, Point
 from wflo_mdao.search.run import Run
 from wflo_mdao.search.workers import Workers
 
-_GRACE_SECONDS = 3.0  # for runs under way to hand back their best after Ctrl-C
+_GRACE_SECONDS = 15.0  # for runs under way to hand back their best after Ctrl-C; one may still be loading kernels
 
 
 class Job(NamedTuple):
