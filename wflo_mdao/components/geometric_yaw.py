@@ -50,5 +50,6 @@ class GeometricYawComp(StudyComponent):
         if (key := inputs.asarray().real.tobytes()) != self._key:
             active = self._active(inputs)
             law = self._farm.subset(np.flatnonzero(active)).law
-            self._last, self._key = law.linearised(*(inputs[name].real[active] for name in _INPUTS), threads=1), key
+            x, y, unsteered = (inputs[name].real[active] for name in _INPUTS)
+            self._last, self._key = law.linearised(x, y, unsteered, threads=1), key
         return self._last
