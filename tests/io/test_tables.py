@@ -42,6 +42,7 @@ def test_a_layout_reads_the_same_however_it_was_saved(content, encoding):
         ("x,y\n1,\n", "line 2, column 'y': the cell is empty"),
         ("x,y\n1,5,2,5\n", "line 2 has 4 cells"),
         ("x\ty\n850\t1\n1,500\t2\n", "line 3, column 'x': '1,500' may hold a thousands separator"),
+        ("name,x,y\nA,1,2\nB,3,4\nTotal:,4,6\n", "line 4: 'Total:' marks a summary"),
         ("lon,lat\n1,2\n", "no column is headed x"),
         ("x,x_m,y\n1,2,3\n", "more than one column"),
         ("x,y\n", "no rows"),

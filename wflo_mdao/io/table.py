@@ -23,6 +23,7 @@ FRACTION = {"dimensionless": 1.0, "percent": 0.01}
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average"}
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,8 @@ def _parse(text: str) -> Table:
     for line, cells in rows:
         if any(cells[len(header) :]):
             raise InputError(f"line {line} has {len(cells)} cells, but the header has {len(header)}")
+        if summary := next((cell for cell in cells if _plain(cell) in _SUMMARIES), None):
+            raise InputError(f"line {line}: {summary!r} marks a summary of the other rows; remove that row")
         cells[:] = (cells + [""] * len(header))[: len(header)]
     return Table(header, rows, delimiter)
 
