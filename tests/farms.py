@@ -98,6 +98,14 @@ def add_margins(model):
     model.add_constraint("boundary_margin", lower=0)
 
 
+def group_problem(study, mode="auto", **options):
+    problem = om.Problem()
+    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, **options), promotes=["*"])
+    problem.setup(mode=mode)
+    problem.run_model()
+    return problem
+
+
 def solved(problem, **setup):
     problem.setup(**setup)
     problem.run_driver()

@@ -7,20 +7,12 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
 import wflo_mdao as wf
-from tests.farms import UTM, random_study, ranged_study
+from tests.farms import UTM, group_problem, random_study, ranged_study
 from wflo_mdao.physics.cables import cable_length
 
 TABLE = ([1, 20, 50, 200], [1e6, 14e6, 26e6, 70e6])
 CABLED = wf.Economics(cable_cost_rate=400, substation=UTM + 700, balance_of_station=TABLE)
 RATES = ["turbine_cost_rate", "om_cost_rate", "cable_cost_rate", "fixed_charge_rate"]
-
-
-def group_problem(study, mode="auto", **options):
-    problem = om.Problem()
-    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, **options), promotes=["*"])
-    problem.setup(mode=mode)
-    problem.run_model()
-    return problem
 
 
 @pytest.mark.parametrize("mode", ["fwd", "rev"])

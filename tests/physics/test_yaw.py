@@ -1,21 +1,12 @@
 import numpy as np
-import openmdao.api as om
 import pytest
 
 import wflo_mdao as wf
 from tests import oracle, peers
-from tests.farms import hilly_wind, hkn_study, positions, random_study, rows, steered_study
+from tests.farms import group_problem, hilly_wind, hkn_study, positions, random_study, rows, steered_study
 from wflo_mdao.physics import sweep_solver
 from wflo_mdao.physics.steering import YawableFarm
 from wflo_mdao.plant.steering import RELATIONS
-
-
-def chain(study, mode="auto", **options):
-    problem = om.Problem()
-    problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, **options), promotes=["*"])
-    problem.setup(mode=mode)
-    problem.run_model()
-    return problem
 
 
 def random_yaw(study, seed=0):
@@ -45,7 +36,7 @@ def test_against_pywake():
 
     study = random_study(4, mixed=False)
     model, yaw = peers.pywake_model(study, deflectionModel=JimenezWakeDeflection()), random_yaw(study)
-    theirs, problem = model(**peers.pywake_inputs(study), yaw=yaw, tilt=0), chain(study, yawed=True)
+    theirs, problem = model(**peers.pywake_inputs(study), yaw=yaw, tilt=0), group_problem(study, yawed=True)
     problem["yaw"] = yaw
     problem.run_model()
     assert problem["rotor_speed"] == pytest.approx(theirs.WS_eff.values, abs=0.02)
@@ -67,7 +58,7 @@ def test_published_flow_cases(reference):
             wind=wf.WindRose(float(own[0]["direction_deg"]), float(own[0]["wind_speed_m_s"]), 1),
             wake=study.wake.replace(rotor_average="disc" if case[0] == "disc" else "points"),
         )
-        problem = chain(variant, yawed=True)
+        problem = group_problem(variant, yawed=True)
         problem["yaw"] = np.reshape(yaw, (-1, 1, 1))
         problem.run_model()
         assert problem["rotor_speed"].ravel() == pytest.approx(speed, abs=1e-4), case
@@ -102,7 +93,7 @@ def test_published_gains_of_the_relations(reference):
 @pytest.mark.parametrize("mode", ["fwd", "rev"])
 def test_totals_by_yaw(mode):
     study = random_study(5, count=4, size=700.0, n_directions=4, speeds=(7.3, 10.9))
-    problem = chain(study, mode, yawed=True)
+    problem = group_problem(study, mode, yawed=True)
     problem["yaw"] = random_yaw(study)
     problem.run_model()
     checked = problem.check_totals("turbine_aep", ["x_turbines", "yaw"], form="central", step=2**-10, out_stream=None)
@@ -115,7 +106,7 @@ def test_totals_by_yaw(mode):
 @pytest.mark.parametrize("relation", RELATIONS)
 def test_totals_with_geometric_yaw(relation):
     study = random_study(6, count=9, size=1100.0, n_directions=16).replace(steering=wf.Steering(relation, limit=19))
-    problems = [chain(study, mode, fused=fused) for fused in (True, False) for mode in ("fwd", "rev")]
+    problems = [group_problem(study, mode, fused=fused) for fused in (True, False) for mode in ("fwd", "rev")]
     wrt = ["x_turbines", "y_turbines", "wec_factor"]
     checked = problems[0].check_totals("turbine_aep", wrt, form="central", step=2**-16, out_stream=None)
     differences = np.hstack([checked["turbine_aep", name]["J_fd"] for name in wrt])
@@ -146,14 +137,14 @@ def test_the_relations_by_hand():
         "exponential-corrected": [(1 - 0.091) * (first + 0.473 * second), 0],
     }
     for relation, angles in expected.items():
-        yaw = chain(study.replace(steering=wf.Steering(relation)))["yaw"]
+        yaw = group_problem(study.replace(steering=wf.Steering(relation)))["yaw"]
         assert yaw[0, 0] == pytest.approx(angles), relation
         assert not yaw[2].any()
 
 
 def test_serial_refine_is_the_plain_algorithm(monkeypatch):
     study = steered_study().replace(wind=wf.WindRose([268, 47], [6, 8, 9, 10, 11], np.full((2, 5), 0.1)))
-    problem, yaw = chain(study.replace(steering=None), yawed=True), np.zeros((9, 2, 5))
+    problem, yaw = group_problem(study.replace(steering=None), yawed=True), np.zeros((9, 2, 5))
 
     def power(trial):
         problem["yaw"] = trial
@@ -195,9 +186,9 @@ def test_tuning_gains_on_layouts_that_it_has_not_seen():
 
 def test_absent_turbines_are_not_steered_around():
     study, present = steered_study(), np.array([1, 0, 1, 1, 1, 0, 1, 1, 0], dtype=bool)
-    alone = chain(study.replace(layout=study.layout.subset(present)), fused=True)
+    alone = group_problem(study.replace(layout=study.layout.subset(present)), fused=True)
     for fused in (False, True):
-        masked = chain(study.replace(count_range=(1, 9)), fused=fused)
+        masked = group_problem(study.replace(count_range=(1, 9)), fused=fused)
         masked["turbine_active"] = present
         masked.run_model()
         slopes, own = (each.compute_totals("aep", "x_turbines", return_format="array")[0] for each in (masked, alone))
@@ -214,7 +205,7 @@ def test_absent_turbines_are_not_steered_around():
         (lambda study: wf.score_yaw(study, 100), "between -90 and 90"),
         (lambda study: study.replace(wake="floris-gch"), "steering needs a wake model of ours"),
         (lambda study: study.wake.replace(rotor_average="disc", rotor_points=9), "takes the place of rotor points"),
-        (lambda study: chain(study, yawed=True), "a study without steering"),
+        (lambda study: group_problem(study, yawed=True), "a study without steering"),
     ],
 )
 def test_bad_input(act, cause):

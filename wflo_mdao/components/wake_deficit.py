@@ -52,8 +52,8 @@ class WakeDeficitComp(FlowComponent):
         (farm, x, y), d_speeds = self._flow_at(inputs), d_outputs["rotor_speed"]
         has_yaw = self.options["yawed"] and "yaw" in d_inputs
         if mode == "fwd":
-            tangent, d_yaw = self._stacked(d_inputs), d_inputs["yaw"] if has_yaw else np.zeros(d_speeds.shape)
-            if tangent.any() or d_yaw.any():
+            tangent, d_yaw = self._stacked(d_inputs), d_inputs["yaw"] if has_yaw else None
+            if tangent.any() or (d_yaw is not None and d_yaw.any()):
                 d_speeds += self._forward(inputs, tangent, d_yaw)
         elif d_speeds.any() and self.options["yawed"]:
             adjoint, d_yaw = farm.yawed_reverse(x, y, inputs["yaw"], d_speeds)
@@ -66,9 +66,10 @@ class WakeDeficitComp(FlowComponent):
     def _build_farm(self, study: Study, threads: int | None = None, priced: bool = False) -> Farm:
         return YawableFarm(study, threads, priced)
 
-    def _forward(self, inputs: Any, tangent: Floats, d_yaw: Any) -> Floats:
+    def _forward(self, inputs: Any, tangent: Floats, d_yaw: Floats | None) -> Floats:
         farm, x, y = self._flow_at(inputs)
         if self.options["yawed"]:
+            d_yaw = np.zeros(inputs["yaw"].shape) if d_yaw is None else d_yaw
             return farm.yawed_forward(x, y, inputs["yaw"].real, tangent, d_yaw)
         return farm.speeds_forward(x, y, tangent)
 

@@ -1,10 +1,9 @@
 """Layouts as CSV: x and y, with optional names and turbine types."""
 
-import csv
-import io
 from pathlib import Path
 
 from wflo_mdao.io.table import LENGTH, Column, open_table
+from wflo_mdao.io.text import csv_text
 from wflo_mdao.plant.layout import Layout
 
 X = Column(("x", "easting", "east"), LENGTH)
@@ -24,6 +23,4 @@ def layout_csv(layout: Layout) -> str:
     columns = {"name": layout.names, "x": layout.x.tolist(), "y": layout.y.tolist()}
     if layout.types.any():
         columns["type"] = layout.types.tolist()
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
-    return text.getvalue()
+    return csv_text([list(columns), *zip(*columns.values(), strict=True)])

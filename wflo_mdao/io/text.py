@@ -1,6 +1,9 @@
-"""Read a text file in whichever encoding it was saved."""
+"""Text: read in whichever encoding it was saved, and made from the rows of a table."""
 
 import codecs
+import csv
+import io
+from collections.abc import Iterable
 from pathlib import Path
 
 from wflo_mdao.plant.errors import InputError
@@ -21,3 +24,9 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise InputError("is not a text file; save it as CSV in UTF-8")
     return text
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()

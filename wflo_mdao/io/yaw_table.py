@@ -1,10 +1,8 @@
 """A table of yaw angles as CSV: a row for each wind state, and a column for each turbine."""
 
-import csv
-import io
-
 import numpy as np
 
+from wflo_mdao.io.text import csv_text
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.plant.wind_rose import WindRose
@@ -13,8 +11,5 @@ from wflo_mdao.plant.wind_rose import WindRose
 def yaw_csv(layout: Layout, wind: WindRose, yaw: Floats) -> str:
     """In degrees, anticlockwise from above."""
     states = np.broadcast_to(wind.directions[:, None], wind.speeds.shape), wind.speeds
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["direction_deg", "speed_m_s", *layout.names])
-    writer.writerows(np.array([*states, *yaw]).reshape(len(layout) + 2, -1).T.tolist())
-    return text.getvalue()
+    rows = np.array([*states, *yaw]).reshape(len(layout) + 2, -1).T.tolist()
+    return csv_text([["direction_deg", "speed_m_s", *layout.names], *rows])

@@ -11,7 +11,7 @@ from wflo_mdao.physics.lanes import WIDTH
 from wflo_mdao.physics.scratch import Scratch
 from wflo_mdao.physics.sweep_work import new_work
 from wflo_mdao.physics.tape import new_tape
-from wflo_mdao.physics.threads import WORK_PER_CHUNK, map_chunks
+from wflo_mdao.physics.threads import chunk_edges, map_chunks
 from wflo_mdao.physics.turbulence import turbulence_part
 from wflo_mdao.physics.yaw import Yaw
 from wflo_mdao.plant.study import Study
@@ -47,8 +47,7 @@ class SweepSolver:
             study.speed_up is not None and study.wake["deficit_scale"] == "free",
         )
         work = n * (n / 2 + 20) * n_directions * n_blocks * (1 + (self._shape[2] > 1) + self._taped[0])
-        n_chunks = int(np.clip(work / WORK_PER_CHUNK, 1, min(n_directions, 64)))
-        self._edges = np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
+        self._edges = chunk_edges(n_directions, work)
 
     def new_speeds(self, values: Floats | None = None) -> Floats:
         """A table by turbine and wind state, filled up to whole lanes with zeros."""
@@ -94,13 +93,13 @@ class SweepSolver:
 
     def refine_yaw(self, case: Case, limit: float, passes: int) -> None:
         """Fill the angles of `case.yaw` by Serial-Refine."""
-        case, n_rows = self._by_rows(case, NO_SPEEDS)[0], len(self._rows.sin)
+        case = self._by_rows(case, NO_SPEEDS)[0]
 
         def chunk(first: int, last: int) -> None:
             trials = serial_refine.new_trials(*self._shape[:2])
             serial_refine.refine(*self._parts(case), trials, *case[:3], first, last, limit, passes)
 
-        map_chunks(chunk, np.linspace(0, n_rows, min(n_rows, 64) + 1).astype(int).tolist(), case.threads)
+        map_chunks(chunk, chunk_edges(len(self._rows.sin)), case.threads)
 
     def _by_rows(self, case: Case, speeds: Floats) -> tuple[Case, Floats]:
         if self._rows_per_direction == 1:
@@ -110,9 +109,8 @@ class SweepSolver:
             return table.reshape(len(table), *self._rows.speed.shape)
 
         yaw = case.yaw and Yaw._make([*map(by_row, case.yaw[:3]), case.yaw.path])
-        return case._replace(speed_up=np.repeat(case.speed_up, self._rows_per_direction, axis=2), yaw=yaw), by_row(
-            speeds
-        )
+        speed_up = np.repeat(case.speed_up, self._rows_per_direction, axis=2)
+        return case._replace(speed_up=speed_up, yaw=yaw), by_row(speeds)
 
     def _parts(self, case: Case) -> tuple[Any, ...]:
         if not hasattr(self._scratch, "work"):

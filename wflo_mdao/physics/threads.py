@@ -10,6 +10,7 @@ from functools import cache
 from typing import TypeVar
 
 import numba
+import numpy as np
 
 WORK_PER_CHUNK = 400_000  # pairs x directions x blocks of speeds: about a millisecond
 
@@ -25,6 +26,12 @@ def available_cores() -> int:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for each process, because threads do not survive a fork."""
     return ThreadPoolExecutor(max(available_cores(), 2), thread_name_prefix="wflo-kernel")
+
+
+def chunk_edges(n_directions: int, work: float = np.inf) -> list[int]:
+    """Even runs of directions, as many as the work is worth."""
+    n_chunks = int(np.clip(work / WORK_PER_CHUNK, 1, min(n_directions, 64)))
+    return np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
 
 
 def map_chunks(work: Callable[[int, int], _Result], edges: Sequence[int], threads: int) -> list[_Result]:

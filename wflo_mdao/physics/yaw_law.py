@@ -5,7 +5,7 @@ import numpy as np
 from wflo_mdao.physics import geometric_yaw
 from wflo_mdao.physics.arrays import TurbineArrays, WindArrays
 from wflo_mdao.physics.geometric_yaw import Relation, Slopes
-from wflo_mdao.physics.threads import WORK_PER_CHUNK, map_chunks
+from wflo_mdao.physics.threads import chunk_edges, map_chunks
 from wflo_mdao.plant.steering import RELATIONS, Steering
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine
@@ -21,8 +21,7 @@ class YawLaw:
     def __init__(self, study: Study, turbines: TurbineArrays, wind: WindArrays) -> None:
         self._law, self._turbines, self._wind = _relation(study, turbines), turbines, wind
         self._n_speeds, n, n_directions = study.wind.speeds.shape[1], study.n_turbines, len(wind.sin)
-        n_chunks = int(np.clip(n * (n + 5 * self._n_speeds) * n_directions / WORK_PER_CHUNK, 1, min(n_directions, 64)))
-        self._edges = np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
+        self._edges = chunk_edges(n_directions, n * (n + 5 * self._n_speeds) * n_directions)
 
     def angles(self, x: Floats, y: Floats, unsteered: Floats, threads: int, slopes: Slopes = _NO_SLOPES) -> Floats:
         """Of the same shape as `unsteered`, the rotor speeds without yaw."""
