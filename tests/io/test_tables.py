@@ -8,7 +8,6 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import wflo_mdao as wf
-from wflo_mdao.io import files
 from wflo_mdao.io.layout_table import layout_csv
 
 reusing_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -30,7 +29,7 @@ def saved(content, encoding="utf-8"):
     ],
 )
 def test_a_layout_reads_the_same_however_it_was_saved(content, encoding):
-    layout = files.read_layout(saved(content, encoding))
+    layout = wf.read_layout(saved(content, encoding))
     assert layout.names == ("Å1", "B")
     assert np.r_[layout.x, layout.y] == pytest.approx([1500.5, 0, -20, 3000])
 
@@ -51,12 +50,12 @@ def test_a_layout_reads_the_same_however_it_was_saved(content, encoding):
 )
 def test_a_bad_layout_names_the_file_and_the_place(content, message):
     with pytest.raises(wf.InputError, match=f"table.csv: .*{message}"):
-        files.read_layout(saved(content))
+        wf.read_layout(saved(content))
 
 
 def test_a_column_that_is_not_read_is_reported():
     with pytest.warns(wf.InputWarning, match="not used: column 'hub_height'"):
-        files.read_layout(saved("x,y,hub_height\n1,2,90\n"))
+        wf.read_layout(saved("x,y,hub_height\n1,2,90\n"))
 
 
 @reusing_the_folder
@@ -64,7 +63,7 @@ def test_a_column_that_is_not_read_is_reported():
 def test_a_written_layout_reads_back_to_the_bit(turbines):
     x, y, types = zip(*turbines, strict=True)
     layout = wf.Layout(x, y, [f'a "{i}", b' for i in range(len(x))], types)
-    back = files.read_layout(saved(layout_csv(layout)))
+    back = wf.read_layout(saved(layout_csv(layout)))
     assert (back.names, tuple(back.x), tuple(back.y), tuple(back.types)) == (layout.names, x, y, types)
 
 
@@ -72,7 +71,7 @@ def test_a_written_layout_reads_back_to_the_bit(turbines):
 @given(
     header=st.sampled_from(["x,y", "name;x;y;type", "direction,speed,probability", "wd,freq,a,k", "x,y,radius"]),
     body=st.text('0123456789,,,;.-e"\n\n x', max_size=40),
-    read=st.sampled_from([files.read_layout, files.read_wind, files.read_boundary]),
+    read=st.sampled_from([wf.read_layout, files.read_wind, files.read_boundary]),
 )
 def test_no_table_raises_anything_but_an_input_error(header, body, read):
     with warnings.catch_warnings(), contextlib.suppress(wf.InputError):
@@ -81,13 +80,13 @@ def test_no_table_raises_anything_but_an_input_error(header, body, read):
 
 
 def test_roses():
-    states = files.read_wind(saved("direction,speed,frequency (%),ti\n90,8,25,0.1\n0,9,75,0.2\n"))
+    states = wf.read_wind(saved("direction,speed,frequency (%),ti\n90,8,25,0.1\n0,9,75,0.2\n"))
     assert states.probability.tolist() == [[0.75], [0.25]]
     assert states.turbulence_intensity.tolist() == [[0.2], [0.1]]
-    sectors = files.read_wind(saved("direction,frequency,weibull_a,weibull_k\n0,0.5,9,2\n180,0.5,10,2\n"))
+    sectors = wf.read_wind(saved("direction,frequency,weibull_a,weibull_k\n0,0.5,9,2\n180,0.5,10,2\n"))
     assert sectors.probability.shape == (360, 30)
     with pytest.raises(wf.InputError, match=r"line 3, column 'probability': -0.1 must be at least 0"):
-        files.read_wind(saved("direction,speed,probability\n0,8,1.1\n90,8,-0.1\n"))
+        wf.read_wind(saved("direction,speed,probability\n0,8,1.1\n90,8,-0.1\n"))
 
 
 @pytest.mark.parametrize(
@@ -99,4 +98,4 @@ def test_roses():
     ],
 )
 def test_boundaries(content, area):
-    assert files.read_boundary(saved(content)).geometry.area == pytest.approx(area, rel=1e-5)
+    assert wf.read_boundary(saved(content)).geometry.area == pytest.approx(area, rel=1e-5)

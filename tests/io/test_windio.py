@@ -6,7 +6,6 @@ import pytest
 import windIO
 
 import wflo_mdao as wf
-from wflo_mdao.io import files
 
 EXAMPLES = Path(windIO.__file__).parent / "examples" / "plant"
 SYSTEM = windIO.load_yaml(EXAMPLES / "wind_energy_system" / "IEA37_case_study_1_2_wind_energy_system.yaml")
@@ -151,4 +150,4 @@ def test_an_override_gets_round_a_refusal():
 
 def test_a_resource_that_varies_over_the_site_is_refused():
     with pytest.raises(wf.InputError, match="varies with x, y, height"):
-        files.read_wind(EXAMPLES / "plant_energy_resource" / "GriddedResource_nc.yaml")
+        wf.read_wind(EXAMPLES / "plant_energy_resource" / "GriddedResource_nc.yaml")

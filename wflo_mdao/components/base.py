@@ -14,7 +14,6 @@ from wflo_mdao.plant.values import Floats
 
 POSITIONS = ("x_turbines", "y_turbines")
 SWITCHES = "turbine_active"
-ABSENT_MARGIN = 1e6  # m; the spacing and boundary margins of an absent turbine, which no optimiser takes for near
 
 
 def starting_switches(study: Study) -> Floats:

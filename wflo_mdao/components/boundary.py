@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.base import ABSENT_MARGIN, POSITIONS, StudyComponent
+from wflo_mdao.components.base import POSITIONS, StudyComponent
 from wflo_mdao.physics.outline import boundary_margins, build_outline
+from wflo_mdao.physics.spacing import ABSENT_MARGIN
 
 
 class BoundaryComp(StudyComponent):
-    """The signed distance to the nearest edge of any region or exclusion."""
+    """The signed distance to the nearest edge of any region or exclusion. A fixed turbine is always far inside."""
 
     def setup(self) -> None:
         self._outline = build_outline(self.study.boundary)
@@ -31,4 +32,4 @@ class BoundaryComp(StudyComponent):
 
     def _margins(self, inputs: Any) -> Any:
         rows = boundary_margins(self._outline, inputs["x_turbines"].real, inputs["y_turbines"].real)
-        return np.where(self._active(inputs), rows, [[ABSENT_MARGIN], [0.0], [0.0]])
+        return np.where(self._active(inputs) & ~self.study.slots.fixed, rows, [[ABSENT_MARGIN], [0.0], [0.0]])

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.components.base import EnergyComponent
-from wflo_mdao.physics.external import refuse_steering
 from wflo_mdao.plant.study import Study
 
 
@@ -13,7 +12,6 @@ class ExternalComponent(EnergyComponent):
     """Subclasses build their program's farm, which is given only the turbines that are present."""
 
     def setup(self) -> None:
-        refuse_steering(self.study)
         self._farm, self._farm_types = self._build_farm(self.study), self.study.layout.types
         self._add_positions()
         self._add_energy_outputs()

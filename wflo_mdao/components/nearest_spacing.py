@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from wflo_mdao.components.base import ABSENT_MARGIN, POSITIONS, StudyComponent
-from wflo_mdao.physics.spacing import nearest_pairs, pair_margins
+from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.physics.spacing import ABSENT_MARGIN, nearest_pairs, pair_margins
 
 
 class NearestSpacingComp(StudyComponent):

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.components.base import ABSENT_MARGIN, POSITIONS, StudyComponent
-from wflo_mdao.physics.spacing import pair_margins
+from wflo_mdao.components.base import POSITIONS, StudyComponent
+from wflo_mdao.physics.spacing import ABSENT_MARGIN, pair_margins
 
 
 class SpacingComp(StudyComponent):

@@ -109,6 +109,11 @@ class DesignSpace:
         x, y = positions(values)
         driven = metres_per_unit != 0
         entries = np.where(driven, np.round(numbered / np.where(driven, metres_per_unit, 1)), 0).astype(int)
+        if (moved := np.flatnonzero(driven.any(axis=0) & boundary.study.slots.fixed)).size:
+            raise InputError(
+                f"turbine {boundary.study.slots.names[moved[0]]} is fixed, but a design variable moves it; "
+                "give add_design_var the indices of the others"
+            )
         alone = np.bincount(entries[driven], minlength=len(values))[entries] == 1
         movable = np.flatnonzero((driven & alone).all(axis=0))
         if not len(movable):

@@ -21,8 +21,8 @@ def layout_problem(
     """An `om.Problem` for the best `aep`, `value`, `coe` or `profit` within the spacing and the boundary.
 
     Call `setup()` on it next. It is scaled for any optimiser, and chooses the count if the study has a range.
-    `movable` lists the indices of the turbines that may move or go; by default all may. Other keywords go to the
-    WindFarmGroup, which here is fused, and has a spacing row per turbine above 200 of them.
+    `movable` lists the indices of the turbines that may move or go; by default all but the fixed. Other keywords go
+    to the WindFarmGroup, which here is fused, and has a spacing row per turbine above 200 of them.
     """
     scaler = _objective_scaler(study, objective)
     spacing_form = "pairs" if len(study.slots) <= _MOST_TURBINES_FOR_PAIRS else "nearest"
@@ -30,6 +30,10 @@ def layout_problem(
     problem = om.Problem(driver=driver, reports=False)
     model, diameter = problem.model, study.largest_diameter
     model.add_subsystem("farm", WindFarmGroup(study=study, **defaults | group_options), promotes=["*"])
+    if movable is None and study.layout.fixed.any():
+        movable = np.flatnonzero(~study.layout.fixed)
+        if not len(movable) and not study.count_range:
+            raise InputError("every turbine is fixed, so there is nothing to optimise")
     if study.count_range and movable is not None:
         own = np.arange(len(study.slots))[np.asarray(movable, dtype=int)]
         movable = np.union1d(own, np.arange(study.n_turbines, len(study.slots)))

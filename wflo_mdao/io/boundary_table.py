@@ -1,10 +1,10 @@
 """Boundaries as tables: polygon vertices, circles or rectangles."""
 
-from pathlib import Path
-
 import numpy as np
 
+from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.layout_table import X, Y
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import LENGTH, Column, open_table
 from wflo_mdao.plant.boundary import Boundary, Circle
 
@@ -13,8 +13,8 @@ _CIRCLE = [Column((f"centre_{axis}", f"center_{axis}", axis), LENGTH) for axis i
 _RECTANGLE = [Column((name,), LENGTH) for name in ("x_min", "x_max", "y_min", "y_max")]
 
 
-def read_boundary_table(path: Path) -> Boundary:
-    with open_table(path) as table:
+def read_boundary_table(source: Source, frame: Frame) -> Boundary:
+    with open_table(source) as table:
         if table.has(_CIRCLE[-1]):
             return Boundary([Circle(*row) for row in zip(*map(table.numbers, _CIRCLE), strict=True)])
         if table.has(_RECTANGLE[0]):

@@ -1,9 +1,8 @@
 """The balance-of-station cost against a farm's capacity, as a table."""
 
-from pathlib import Path
-
 import numpy as np
 
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import Column, open_table
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import Floats
@@ -13,9 +12,9 @@ _TOTAL = Column(("cost", "total_cost", "bos_total", "bos_cost"), {"usd": 1.0, "k
 _RATE = Column(("cost_per_kw", "cost_usd_per_kw", "cost_usd_kw", "bos_usd_per_kw", "usd_per_kw"))
 
 
-def read_cost_table(path: Path) -> tuple[Floats, Floats]:
+def read_cost_table(source: Source) -> tuple[Floats, Floats]:
     """Rising capacities in MW, and the total cost at each in USD."""
-    with open_table(path) as table:
+    with open_table(source) as table:
         capacity = table.numbers(_CAPACITY, 0)
         by_rate = table.numbers(_RATE, 0) * 1e3 * capacity if table.has(_RATE) else None
         cost = table.numbers(_TOTAL, 0) if by_rate is None or table.has(_TOTAL) else by_rate

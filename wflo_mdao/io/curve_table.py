@@ -1,9 +1,8 @@
 """Turbine curves as tables of a wind speed and one or more of power, Cp and Ct."""
 
-from pathlib import Path
-
 import numpy as np
 
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import FRACTION, POWER, Column, open_table
 from wflo_mdao.io.wind_table import WIND_SPEED
 from wflo_mdao.plant.values import Floats
@@ -15,9 +14,9 @@ _CURVES = {
 }
 
 
-def read_curve_table(path: Path, curve: str) -> tuple[Floats, Floats]:
+def read_curve_table(source: Source, curve: str) -> tuple[Floats, Floats]:
     """Rising speeds, and the `power` (W), `cp` or `ct` at each."""
-    with open_table(path) as table:
+    with open_table(source) as table:
         speeds, values = table.numbers(WIND_SPEED, 0), table.numbers(_CURVES[curve], 0)
         for other in filter(table.has, _CURVES.values()):  # the study names each curve that it wants from this file
             table.texts(other)

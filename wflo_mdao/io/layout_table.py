@@ -1,7 +1,7 @@
 """Layouts as CSV: x and y, with optional names and turbine types."""
 
-from pathlib import Path
-
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import LENGTH, Column, open_table
 from wflo_mdao.io.text import csv_text
 from wflo_mdao.plant.layout import Layout
@@ -12,8 +12,8 @@ _NAME = Column(("name", "id", "turbine", "label"))
 _TYPE = Column(("type", "turbine_type"))
 
 
-def read_layout_table(path: Path) -> Layout:
-    with open_table(path) as table:
+def read_layout_table(source: Source, frame: Frame) -> Layout:
+    with open_table(source) as table:
         names = table.texts(_NAME) if table.has(_NAME) else None
         return Layout(table.numbers(X), table.numbers(Y), names, table.numbers(_TYPE, 0) if table.has(_TYPE) else None)
 

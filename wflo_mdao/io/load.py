@@ -10,8 +10,9 @@ from typing import Any
 from wflo_mdao.io import files
 from wflo_mdao.io.builtin import BUILT_IN, builtin_inputs
 from wflo_mdao.io.counts import parse_counts
-from wflo_mdao.io.windio.node import validate
-from wflo_mdao.io.windio.system import Inputs, is_system, system_inputs
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.source import read_file
+from wflo_mdao.io.windio.system import Inputs
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.economics import Economics
@@ -25,10 +26,10 @@ from wflo_mdao.plant.wind_rose import WindRose
 
 File = str | os.PathLike[str]
 
-_READERS: dict[str, Callable[[Path], Any]] = {
-    "layout": files.read_layout,
-    "wind": files.read_wind,
-    "boundary": files.read_boundary,
+_READERS: dict[str, Callable[..., Any]] = {
+    "layout": lambda source: files.read_layout(source, Frame()),
+    "wind": lambda source: files.read_wind(source, Frame()).rose,
+    "boundary": lambda source: files.read_boundary(source, Frame()),
     "turbine": files.read_turbine,
 }
 
@@ -75,7 +76,9 @@ def _steering(own: Steering | bool | None, given: Steering | str | bool | None) 
 
 
 def _override(key: str, value: Any) -> Any:
-    return _READERS[key](Path(value)) if key in _READERS and isinstance(value, str | os.PathLike) else value
+    return (
+        read_file(_READERS[key], value, Path()) if key in _READERS and isinstance(value, str | os.PathLike) else value
+    )
 
 
 def _merged(base: Inputs, overrides: Inputs) -> Inputs:
@@ -106,12 +109,11 @@ def _source_inputs(source: str, folder: Path, data: Path | None, chain: tuple[Pa
     else:
         with located(path):
             content = load_mapping(path)
-            if is_system(content):
-                validate(content, "wind_energy_system")
-    if content is None or is_system(content):
+    other = builtin_inputs(source) if content is None else files.other_study_inputs(path, content, Frame())
+    if other is not None or content is None:
         if data is not None and not chain:
             warnings.warn(f"the data folder is not used, because {source} is no study file", InputWarning, stacklevel=3)
-        return builtin_inputs(source) if content is None else system_inputs(path, content)
+        return other or {}
     if path.resolve() in chain:
         raise InputError(f"{path}: base: the study builds on itself")
 

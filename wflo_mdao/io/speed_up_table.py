@@ -1,10 +1,10 @@
 """A speed-up map as a table: a row for each point of a grid, and for each direction if it has a direction column."""
 
-from pathlib import Path
-
 import numpy as np
 
+from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.layout_table import X, Y
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import FRACTION, Column, open_table
 from wflo_mdao.io.wind_table import DIRECTION
 from wflo_mdao.plant.errors import InputError
@@ -13,8 +13,8 @@ from wflo_mdao.plant.speed_up import SpeedUpMap
 _FACTOR = Column(("speed_up", "factor", "speed_multiplier"), FRACTION)
 
 
-def read_speed_up_table(path: Path) -> SpeedUpMap:
-    with open_table(path) as table:
+def read_speed_up_table(source: Source, frame: Frame) -> SpeedUpMap:
+    with open_table(source) as table:
         values = table.numbers(_FACTOR, 0)
         directions = table.numbers(DIRECTION) % 360 if table.has(DIRECTION) else np.zeros(len(values))
         columns = (directions, table.numbers(Y), table.numbers(X))

@@ -10,6 +10,8 @@ from wflo_mdao.io import files
 from wflo_mdao.io.cost_table import read_cost_table
 from wflo_mdao.io.counts import parse_counts
 from wflo_mdao.io.curve_table import read_curve_table
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.source import read_file
 from wflo_mdao.io.speed_up_table import read_speed_up_table
 from wflo_mdao.io.study_schema import (
     FORMAT_VERSION,
@@ -46,8 +48,12 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
         "turbine": lambda types: [_turbine(each, folder, index, len(types)) for index, each in enumerate(types)],
         "wind": lambda wind: _wind(wind, folder),
         "boundary": lambda boundary: _boundary(boundary, folder),
-        "layout": lambda layout: _from_file(layout, folder, files.read_layout) or _call(Layout, layout.given()),
-        "speed_up": lambda keys: _from_file(keys, folder, read_speed_up_table) or _call(SpeedUpMap, keys.given()),
+        "layout": lambda layout: (
+            _from_file(layout, folder, files.read_layout, Frame()) or _call(Layout, layout.given())
+        ),
+        "speed_up": lambda keys: (
+            _from_file(keys, folder, read_speed_up_table, Frame()) or _call(SpeedUpMap, keys.given())
+        ),
         "turbines": parse_counts,
         "economics": lambda keys: _economics(keys, folder),
         "steering": lambda keys: keys if isinstance(keys, bool) else Steering(**keys),
@@ -69,14 +75,14 @@ def _call(build: Callable[..., Any], arguments: dict[str, Any], form: str = "thi
     return build(**arguments)
 
 
-def _from_file(keys: Keys, folder: Path, read: Callable[[Path], Any]) -> Any:
+def _from_file(keys: Keys, folder: Path, read: Callable[..., Any], *arguments: Any) -> Any:
     given = keys.given()
     if "file" not in given:
         return None
     name = given.pop("file")
     if given:
         raise InputError(f"{next(iter(given))} does not go with file")
-    return read(folder / name)
+    return read_file(read, name, folder, *arguments)
 
 
 def _turbine(keys: TurbineKeys, folder: Path, index: int, count: int) -> Turbine:
@@ -90,7 +96,7 @@ def _turbine(keys: TurbineKeys, folder: Path, index: int, count: int) -> Turbine
         if isinstance(arguments.get(curve), str):
             if speeds in arguments:
                 raise InputError(f"{curve} names a table, so {speeds} cannot be given too")
-            arguments[speeds], arguments[curve] = read_curve_table(folder / arguments[curve], curve)
+            arguments[speeds], arguments[curve] = read_file(read_curve_table, arguments[curve], folder, curve)
     forms: dict[str, Callable[..., Turbine]] = {
         "power": Turbine.from_power_curve,
         "cp": Turbine.from_cp_curve,
@@ -108,7 +114,7 @@ def _wind(keys: WindKeys, folder: Path) -> WindRose:
     if "file" in arguments:
         if inline := [key for key in ("directions", "probability", *sectors) if key in arguments]:
             raise InputError(f"{inline[0]} does not go with file")
-        return files.read_wind(folder / arguments.pop("file"), **arguments)
+        return read_file(files.read_wind, arguments.pop("file"), folder, Frame(), **arguments).rose
     if not any(key in arguments for key in sectors):
         return _call(WindRose, arguments)
     if missing := [key for key in sectors if key not in arguments]:
@@ -131,7 +137,7 @@ def _economics(keys: EconomicsKeys, folder: Path) -> Economics:
 def _boundary(keys: BoundaryKeys, folder: Path) -> Boundary:
     own = {key: value for key, value in keys.given().items() if key in ShapeKeys.model_fields}
     if list(keys.given()) == ["file"]:
-        return files.read_boundary(folder / own["file"])
+        return read_file(files.read_boundary, own["file"], folder, Frame())
     regions = ([ShapeKeys.model_construct(**own)] if own else []) + keys.regions
     return Boundary([_shape(each, folder) for each in regions], [_shape(each, folder) for each in keys.exclusions])
 
@@ -142,4 +148,4 @@ def _shape(keys: ShapeKeys, folder: Path) -> Shape:
     if keys.circle:
         with located("circle"):
             return Circle(**keys.circle.given())
-    return files.read_boundary(folder / keys.file).geometry if keys.file else keys.polygon
+    return read_file(files.read_boundary, keys.file, folder, Frame()).geometry if keys.file else keys.polygon

@@ -7,12 +7,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.text import read_text
-from wflo_mdao.plant.errors import InputError, InputWarning, located
+from wflo_mdao.plant.errors import InputError, InputWarning
 from wflo_mdao.plant.values import Floats
 
 LENGTH = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "ft": 0.3048}
@@ -98,13 +98,12 @@ class Table:
 
 
 @contextmanager
-def open_table(path: Path) -> Iterator[Table]:
-    """Errors inside the block name the file, and columns that nothing read are reported after it."""
-    with located(path):
-        table = _parse(read_text(path))
-        yield table
+def open_table(source: Source) -> Iterator[Table]:
+    """Columns that nothing read are reported after the block."""
+    table = _parse(read_text(source.path))
+    yield table
     if unused := table.unused():
-        warnings.warn(f"{path}: not used: column {', '.join(map(repr, unused))}", InputWarning, stacklevel=3)
+        warnings.warn(f"{source.path}: not used: column {', '.join(map(repr, unused))}", InputWarning, stacklevel=3)
 
 
 def _parse(text: str) -> Table:

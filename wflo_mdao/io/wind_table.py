@@ -1,8 +1,8 @@
 """Wind roses as tables: a row for each wind state, or for each Weibull sector."""
 
-from pathlib import Path
 from typing import Any
 
+from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import ANGLE, FRACTION, SPEED, Column, open_table
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.wind_rose import WindRose
@@ -18,9 +18,9 @@ _OPTIONAL = {
 }
 
 
-def read_wind_table(path: Path, **settings: Any) -> WindRose:
+def read_wind_table(source: Source, **settings: Any) -> WindRose:
     """`settings` are what the table does not hold, such as the shear."""
-    with open_table(path) as table:
+    with open_table(source) as table:
         for name, column in _OPTIONAL.items():
             if table.has(column):
                 if name in settings:

@@ -28,6 +28,7 @@ class Farm:
 
     Speeds are on the axes (turbine, direction, speed). Derivatives by the inputs come as one vector: every x,
     every y, then the WEC factor. No turbine is yawed: `steering.py` has the farms in which they are.
+    The solvers take any neighbours as further turbines, which the results here leave out.
     """
 
     def __init__(self, study: Study, threads: int | None = None, priced: bool = False) -> None:
@@ -35,9 +36,11 @@ class Farm:
             raise InputError(f"wake preset {study.wake.preset!r} is FLORIS itself, which only FlorisComp runs")
         self.study, self.priced = study, priced
         self.threads = threads or available_cores()
-        self.rules = flow_rules(study)
+        self._n, self._neighbours, joined = study.n_turbines, study.neighbour_positions, study.joined()
+        self._own_inputs = np.r_[: self._n, joined.n_turbines : joined.n_turbines + self._n, -1]
+        self.rules = flow_rules(joined)
         self.freezes_exactly = freezing_is_exact(study)
-        self._sweep = SweepSolver(study, priced)
+        self._sweep = SweepSolver(joined, priced)
         self._inflow = Inflow(study.speed_up, study.wind.directions) if study.speed_up else None
         self._whole: Farm | None = None
         self._subsets = Scratch()
@@ -55,9 +58,9 @@ class Farm:
 
     def subset(self, indices: Ints) -> Self:
         """The farm of these turbines alone, in this order. It shares the tables that are slow to build."""
-        types = self.study.layout.types[indices]
+        types, fixed = self.study.layout.types[indices], self.study.layout.fixed[indices]
         kept: dict[tuple[bytes, float], Self] = vars(self._subsets).setdefault("farms", {})
-        if (key := (types.tobytes(), self.rules.wec)) not in kept:
+        if (key := (types.tobytes() + fixed.tobytes(), self.rules.wec)) not in kept:
             if len(kept) * len(types) > _MOST_TURBINES_KEPT:
                 del kept[next(iter(kept))]
             layout, spacing = self.study.layout.subset(indices), self.study.min_spacing
@@ -75,14 +78,14 @@ class Farm:
         """A quick pair model, fitted to the true one at any positions given, unless it matches that everywhere."""
         if self.freezes_exactly or x is None or y is None:
             return self._frozen.search_model(self.rules)
-        speeds = self._facing_speeds(x, y)
+        speeds, (x, y) = self._facing_speeds(x, y), self._with_neighbours(x, y)
         watts = power_and_slope(self._sweep.turbines, speeds)[0]
         return self._frozen.search_model(self.rules, (x, y, speeds / self._speed_up(x, y), watts))
 
     def ideal_turbine_aep(self, x: Floats, y: Floats) -> Floats:
         """Each turbine's energy if it stood there alone."""
-        turbines, wind = self._sweep.turbines, self._sweep.wind
-        inflow = np.cbrt(np.mean(turbines.point_inflow**3, axis=1))[:, None, None] * self._speed_up(x, y)
+        points, wind = self._sweep.turbines.point_inflow[: self._n], self._sweep.wind
+        inflow = np.cbrt(np.mean(points**3, axis=1))[:, None, None] * self._speed_up(x, y)
         # One turbine at a time, since a large farm's table of wind states would take much memory.
         speeds = (wind.speed * own for own in inflow)
         return np.array(
@@ -91,42 +94,60 @@ class Farm:
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
         case = self._case(x, y)
-        return self._pairs.energy(case) if self.freezes_exactly else self._sweep.solve(case)
+        return (self._pairs.energy(case) if self.freezes_exactly else self._sweep.solve(case))[: self._n]
 
     def turbine_aep_reverse(self, x: Floats, y: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
         """Each turbine's energy, and the gradient of their sum, weighted if `weights` are given."""
-        case, weights = self._case(x, y), np.ones(len(x)) if weights is None else np.array(weights, dtype=float)
+        case, weights = self._case(x, y), self._weights(1.0 if weights is None else weights)
         if self.freezes_exactly:
-            return self._pairs.reverse(case, weights)
-        return self._sweep.differentiate(case, NO_SPEEDS, weights=weights)
+            energy, d_inputs = self._pairs.reverse(case, weights)
+        else:
+            energy, d_inputs = self._sweep.differentiate(case, NO_SPEEDS, weights=weights)
+        return energy[: self._n], d_inputs[self._own_inputs]
 
     def turbine_aep_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
-        return self._sweep.differentiate(self._case(x, y), NO_SPEEDS, tangent=d_inputs)[1]
+        return self._forward(self._case(x, y), NO_SPEEDS, d_inputs)
 
     def speeds(self, x: Floats, y: Floats) -> Floats:
-        return self._cut(self._speeds(self._case(x, y)))
+        return self._cut(self._speeds(self._case(x, y)))[: self._n]
 
     def speeds_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
-        d_speeds = self._sweep.new_speeds()
-        self._sweep.differentiate(self._case(x, y), d_speeds, tangent=d_inputs)
-        return self._cut(d_speeds)
+        self._forward(self._case(x, y), d_speeds := self._sweep.new_speeds(), d_inputs)
+        return self._cut(d_speeds)[: self._n]
 
     def speeds_reverse(self, x: Floats, y: Floats, d_speeds: Floats) -> Floats:
-        seed = self._sweep.new_speeds(d_speeds)
-        return self._sweep.differentiate(self._case(x, y), seed, weights=np.zeros(len(x)))[1]
+        return self._speeds_reverse(self._case(x, y), d_speeds)
 
     def _speeds(self, case: Case) -> Floats:
         speeds = self._sweep.new_speeds()
         self._sweep.solve(case, speeds)
         return speeds
 
+    def _forward(self, case: Case, d_speeds: Floats, d_inputs: Floats) -> Floats:
+        """The tangent of each turbine's energy, unless `d_speeds` are to be filled instead."""
+        tangent = np.zeros(2 * len(case.x) + 1)
+        tangent[self._own_inputs] = d_inputs
+        return self._sweep.differentiate(case, d_speeds, tangent=tangent)[1][: self._n]
+
+    def _speeds_reverse(self, case: Case, d_speeds: Floats) -> Floats:
+        seed = self._sweep.new_speeds(d_speeds)
+        return self._sweep.differentiate(case, seed, weights=self._weights(0.0))[1][self._own_inputs]
+
     def _facing_speeds(self, x: Floats, y: Floats) -> Floats:
-        """Those at which power is read."""
-        return self.speeds(x, y)
+        """Those at which power is read, the neighbours' too."""
+        return self._cut(self._speeds(self._case(x, y)))
 
     def _cut(self, table: Floats) -> Floats:
         """Without the states that fill up the lanes."""
         return table[:, :, : self.study.wind.speeds.shape[1]]
+
+    def _weights(self, own: Floats | float) -> Floats:
+        weights = np.zeros(self._n + self._neighbours.shape[1])
+        weights[: self._n] = own
+        return weights
+
+    def _with_neighbours(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return np.concatenate([x, self._neighbours[0]]), np.concatenate([y, self._neighbours[1]])
 
     @cached_property
     def _frozen(self) -> FrozenWakes:
@@ -147,7 +168,6 @@ class Farm:
                 raise InputError(f"{name} has shape {np.shape(values)}, for {self.study.n_turbines} turbines")
             if not np.abs(values).max() < 1e100:
                 require(name, values, np.abs(values) < 1e100, "a finite position")
+        x, y = self._with_neighbours(x, y)
         speed_up = self._inflow.at(x, y) if self._inflow else _EVEN_SITE
-        return Case(
-            np.subtract(x, x[0], dtype=float), np.subtract(y, y[0], dtype=float), speed_up, self.rules, self.threads
-        )
+        return Case(x - x[0], y - y[0], speed_up, self.rules, self.threads)

@@ -22,7 +22,7 @@ _BLENDS = (0.0, 0.005, 0.015, 0.05, 0.15, 0.5, 5.0)
 
 def freezing_is_exact(study: Study) -> bool:
     wake, ti = study.wake, study.wind.turbulence_intensity
-    constant_ct = all(np.all(ct.coefficients == ct.coefficients[0]) for ct in thrust_curves(study))
+    constant_ct = all(np.all(ct.coefficients == ct.coefficients[0]) for ct in thrust_curves(study.joined()))
     one_ti = not wake.needs_turbulence or (ti is not None and np.ptp(ti) == 0)
     independent = wake["turbulence"] == "off" and not wake["deficit_scale"].startswith("local")
     return bool(
@@ -39,6 +39,7 @@ class FrozenWakes:
     """The part of a PairModel that is slow to build and does not depend on the flow rules."""
 
     def __init__(self, study: Study, weights: Floats) -> None:
+        self._neighbours, study = study.neighbour_positions, study.joined()
         self._study, self._kind = study, study.layout.types.astype(np.uint32)
         self._tables: dict[str, Curves] = {}  # built on first use, and shared with every copy
         self._angles, self._slots = _slots(study.wind.directions)
@@ -61,7 +62,7 @@ class FrozenWakes:
     def of_types(self, types: Ints) -> "FrozenWakes":
         """For another set of the same study's turbines."""
         other = copy.copy(self)
-        other._kind = types.astype(np.uint32)
+        other._kind = np.r_[types, self._kind[len(self._kind) - self._neighbours.shape[1] :]].astype(np.uint32)
         return other
 
     def search_model(self, rules: FlowRules, example: tuple[Floats, ...] | None = None) -> PairModel:
@@ -113,6 +114,7 @@ class FrozenWakes:
             slot_range=self._slot_range,
             block_slot=(np.arange(0, 3 * len(used) + 8 * WIDTH, WIDTH) % len(used)).astype(np.uint32),
             kind=self._kind,
+            neighbours=self._neighbours,
             diameter=self._diameter,
             hub_height=np.array([turbine.hub_height for turbine in study.turbine_types]),
             source=np.zeros((len(self._ct), SOURCE_FIELDS, WIDTH)),
@@ -149,7 +151,9 @@ class FrozenWakes:
         frozen_ct, stakes = [], []
         for turbine, ct, free in zip(study.turbine_types, thrust_curves(study), self._free, strict=True):
             waked = free * (1 - _TYPICAL_DEFICIT)
-            stakes.append(np.maximum(turbine.power(free) - turbine.power(waked), 0) * np.abs(self._weights[0]) + 1e-40)
+            # A neighbour makes no power, but its wakes cost the farm's own.
+            power = turbine.power if turbine.power.coefficients.any() else study.turbine_types[0].power
+            stakes.append(np.maximum(power(free) - power(waked), 0) * np.abs(self._weights[0]) + 1e-40)
             frozen_ct.append(np.average(ct(free) + ct(waked), weights=stakes[-1]) / 2)
         ti = wind.turbulence_intensity
         return np.array(frozen_ct), 0.0 if ti is None else float(np.average(ti, weights=sum(stakes)))

@@ -33,7 +33,8 @@ class PairModel(NamedTuple):
     cos: Floats
     slot_range: Ints  # (bucket, 2): the first slot from, and the end of those up to, a bearing in -1 to 1 turns
     block_slot: Indices  # (block,): its first slot, for blocks counted on through three turns
-    kind: Indices  # (turbine,)
+    kind: Indices  # (turbine,): the farm's own, then its neighbours
+    neighbours: Floats  # (2, neighbour): x and y
     diameter: Floats  # (kind,)
     hub_height: Floats
     source: Floats  # (kind, field, lane)
@@ -62,11 +63,24 @@ class PairState(NamedTuple):
     d_place: Floats  # (turbine, 2, lane), scratch: adjoints of x and y
 
 
+def own_count(model: PairModel) -> int:
+    return len(model.kind) - model.neighbours.shape[1]
+
+
+n_own = inline(own_count)  # the same, for kernels
+
+
+def with_count(model: PairModel, count: int) -> PairModel:
+    """Of the first `count` of the farm's own turbines."""
+    return model._replace(kind=np.r_[model.kind[:count], model.kind[own_count(model) :]])
+
+
 def new_state(model: PairModel) -> PairState:
     n, n_slots = len(model.kind), len(model.sin)
+    x, y = np.pad(model.neighbours, ((0, 0), (own_count(model), padded(n) - n)))
     return PairState(
-        x=np.zeros(padded(n)),
-        y=np.zeros(padded(n)),
+        x=x.copy(),
+        y=y.copy(),
         total=np.zeros((n, n_slots)),
         energy=np.zeros((n, n_slots)),
         boost=np.ones((n + 1, n_slots)),

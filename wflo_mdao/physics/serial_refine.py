@@ -91,6 +91,7 @@ def refine(
     speed_up: Floats,
     first: int,
     last: int,
+    count: int,
     limit: float,
     passes: int,
 ) -> None:
@@ -103,6 +104,8 @@ def refine(
         for turn in range(passes * len(x)):
             rank, half_width = turn % len(x), limit * 0.25 ** (turn // len(x))
             i = work.order[rank]
+            if i >= count:
+                continue
             for block in range(len(search)):
                 angle = load(yaw.angle, (i, direction, block * WIDTH))
                 store(search, block, (angle, angle, load(search, (block, _FARM))))

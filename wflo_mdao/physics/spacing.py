@@ -5,6 +5,8 @@ from scipy.spatial import KDTree
 
 from wflo_mdao.plant.values import Floats, Ints
 
+ABSENT_MARGIN = 1e6  # m; the margin of a turbine that no limit applies to, which no optimiser takes for near
+
 
 def pair_margins(x: Floats, y: Floats, first: Ints, second: Ints, spacing: float) -> tuple[Floats, Floats, Floats]:
     """Each pair's margin, and its derivatives by the second turbine's x and y. The first's are their negatives."""

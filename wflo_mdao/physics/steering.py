@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from wflo_mdao.physics.arrays import turbine_arrays
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.geometric_yaw import Slopes
 from wflo_mdao.physics.sweep_solver import NO_SPEEDS, Case
@@ -27,34 +28,32 @@ class YawableFarm(Farm):
     """Besides Farm's own methods, which yaw nothing, it has some that take a table of yaw."""
 
     def yawed_aep(self, x: Floats, y: Floats, yaw: Floats) -> Floats:
-        return self._sweep.solve(self._yawed(self._case(x, y), self._angles(yaw)))
+        return self._sweep.solve(self._yawed(self._case(x, y), self._angles(yaw)))[: self._n]
 
     def yawed_speeds(self, x: Floats, y: Floats, yaw: Floats) -> Floats:
-        return self._cut(self._speeds(self._yawed(self._case(x, y), self._angles(yaw))))
+        return self._cut(self._speeds(self._yawed(self._case(x, y), self._angles(yaw))))[: self._n]
 
     def yawed_forward(self, x: Floats, y: Floats, yaw: Floats, d_inputs: Floats, d_yaw: Floats) -> Floats:
         """The tangents of the speeds."""
         d_speeds, d_angles = self._sweep.new_speeds(), self._sweep.new_speeds(np.radians(d_yaw))
-        self._sweep.differentiate(
-            self._yawed(self._case(x, y), self._angles(yaw), d_angles), d_speeds, tangent=d_inputs
-        )
-        return self._cut(d_speeds)
+        self._forward(self._yawed(self._case(x, y), self._angles(yaw), d_angles), d_speeds, d_inputs)
+        return self._cut(d_speeds)[: self._n]
 
     def yawed_reverse(self, x: Floats, y: Floats, yaw: Floats, d_speeds: Floats) -> tuple[Floats, Floats]:
         """The adjoints of the inputs, and of the yaw."""
         case = self._yawed(self._case(x, y), self._angles(yaw), d_angles := self._sweep.new_speeds())
-        d_inputs = self._sweep.differentiate(case, self._sweep.new_speeds(d_speeds), weights=np.zeros(len(x)))[1]
-        return d_inputs, np.radians(self._cut(d_angles))
+        return self._speeds_reverse(case, d_speeds), np.radians(self._cut(d_angles)[: self._n])
 
     def refined_yaw(self, x: Floats, y: Floats, limit: float, passes: int) -> Floats:
         """By Serial-Refine."""
         case = self._yawed(self._case(x, y), angles := self._sweep.new_speeds())
-        self._sweep.refine_yaw(case, float(np.radians(limit)), passes)
-        return np.degrees(self._cut(angles)).round(10) + 0.0
+        self._sweep.refine_yaw(case, self._n, float(np.radians(limit)), passes)
+        return np.degrees(self._cut(angles)[: self._n]).round(10) + 0.0
 
     @cached_property
     def law(self) -> YawLaw:
-        return YawLaw(self.study, self._sweep.turbines, self._sweep.wind)
+        """It is of the farm's own turbines: none yaws for a neighbour's sake."""
+        return YawLaw(self.study, turbine_arrays(self.study), self._sweep.wind)
 
     @cached_property
     def _path(self) -> Floats:
@@ -78,39 +77,39 @@ class SteeredFarm(YawableFarm):
         _ = self.law, self._path  # built now, so that variants share them
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
-        return self._sweep.solve(self._steered(x, y)[0])
+        return self._sweep.solve(self._steered(x, y)[0])[: self._n]
 
     def unsteered_aep(self, x: Floats, y: Floats) -> Floats:
         return super().turbine_aep(x, y)
 
     def turbine_aep_reverse(self, x: Floats, y: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
-        case, angles, slopes = self._linearised(x, y)
-        weights, d_angles = (
-            np.ones(len(x)) if weights is None else np.array(weights, dtype=float),
-            np.zeros_like(angles),
-        )
+        (case, angles, slopes), d_angles = self._linearised(x, y), self._sweep.new_speeds()
+        weights = self._weights(1.0 if weights is None else weights)
         energy, d_inputs = self._sweep.differentiate(self._yawed(case, angles, d_angles), NO_SPEEDS, weights=weights)
-        d_x, d_y, d_unsteered = angles_reverse(slopes, d_angles)
+        d_x, d_y, d_unsteered = angles_reverse(slopes, d_angles[: self._n])
+        d_inputs = d_inputs[self._own_inputs]
         if d_unsteered.any():
-            d_inputs += self._sweep.differentiate(case, d_unsteered, weights=np.zeros(len(x)))[1]
-        return energy, d_inputs + np.r_[d_x, d_y, 0]
+            d_inputs += self._speeds_reverse(case, d_unsteered)
+        return energy[: self._n], d_inputs + np.r_[d_x, d_y, 0]
 
     def turbine_aep_forward(self, x: Floats, y: Floats, d_inputs: Floats) -> Floats:
-        (case, angles, slopes), d_unsteered = self._linearised(x, y), self._sweep.new_speeds()
-        self._sweep.differentiate(case, d_unsteered, tangent=d_inputs)
-        d_angles = angles_forward(slopes, d_inputs[: len(x)], d_inputs[len(x) : -1], d_unsteered)
-        return self._sweep.differentiate(self._yawed(case, angles, d_angles), NO_SPEEDS, tangent=d_inputs)[1]
+        (case, angles, slopes), n = self._linearised(x, y), self._n
+        self._forward(case, d_unsteered := self._sweep.new_speeds(), d_inputs)
+        d_angles = self._sweep.new_speeds(angles_forward(slopes, d_inputs[:n], d_inputs[n:-1], d_unsteered[:n]))
+        return self._forward(self._yawed(case, angles, d_angles), NO_SPEEDS, d_inputs)
 
     def _facing_speeds(self, x: Floats, y: Floats) -> Floats:
         case, angles = self._steered(x, y)
         return self._cut(self._speeds(case) * np.cos(angles))
 
     def _steered(self, x: Floats, y: Floats) -> tuple[Case, Floats]:
-        case = self._case(x, y)
+        case, n = self._case(x, y), self._n
         unsteered = self._speeds(case)
-        angles = self.law.angles(case.x, case.y, unsteered, self.threads)
+        angles = self.law.angles(case.x[:n], case.y[:n], unsteered[:n], self.threads)
+        angles = angles if n == len(unsteered) else self._sweep.new_speeds(angles)
         return self._yawed(case, angles, unyawed=unsteered), angles
 
     def _linearised(self, x: Floats, y: Floats) -> tuple[Case, Floats, Slopes]:
-        case = self._case(x, y)
-        return case, *self.law.linearised(case.x, case.y, self._speeds(case), self.threads)
+        case, n = self._case(x, y), self._n
+        angles, slopes = self.law.linearised(case.x[:n], case.y[:n], self._speeds(case)[:n], self.threads)
+        return case, self._sweep.new_speeds(angles), slopes

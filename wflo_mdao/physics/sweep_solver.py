@@ -53,7 +53,7 @@ class SweepSolver:
         """A table by turbine and wind state, filled up to whole lanes with zeros."""
         table = np.zeros((self._shape[0], *self.wind.speed.shape))
         if values is not None:
-            table[:, :, : values.shape[2]] = values
+            table[: len(values), :, : values.shape[2]] = values
         return table
 
     def solve(self, case: Case, speeds: Floats = NO_SPEEDS) -> Floats:
@@ -91,13 +91,13 @@ class SweepSolver:
         energies, products = zip(*map_chunks(chunk, self._edges, case.threads), strict=True)
         return np.sum(energies, axis=0), np.sum(products, axis=0)
 
-    def refine_yaw(self, case: Case, limit: float, passes: int) -> None:
-        """Fill the angles of `case.yaw` by Serial-Refine."""
+    def refine_yaw(self, case: Case, count: int, limit: float, passes: int) -> None:
+        """Fill the angles of the first `count` turbines in `case.yaw` by Serial-Refine."""
         case = self._by_rows(case, NO_SPEEDS)[0]
 
         def chunk(first: int, last: int) -> None:
             trials = serial_refine.new_trials(*self._shape[:2])
-            serial_refine.refine(*self._parts(case), trials, *case[:3], first, last, limit, passes)
+            serial_refine.refine(*self._parts(case), trials, *case[:3], first, last, count, limit, passes)
 
         map_chunks(chunk, chunk_edges(len(self._rows.sin)), case.threads)
 

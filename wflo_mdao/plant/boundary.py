@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.limits import check_limit
 from wflo_mdao.plant.values import Floats, Frozen, finite_array, finite_number, positive_number
 
 _CHORD_ERROR = 1e-4  # m between a circle and the polygon that stands for it in shapely
@@ -51,6 +52,7 @@ class Boundary(Frozen):
         area = shapely.difference(_union("regions", regions), _union("exclusions", exclusions))
         if area.area == 0:
             raise InputError("the exclusions cover the whole site")
+        check_limit("vertices", shapely.get_num_coordinates(area))
         polygons = shapely.get_parts(shapely.orient_polygons(shapely.remove_repeated_points(area)))
         self._assign(
             geometry=shapely.MultiPolygon(list(polygons)),
@@ -131,6 +133,7 @@ def _polygon(shape: Shape) -> shapely.Geometry:
         if vertices.ndim != 2 or vertices.shape[1] != 2 or len(vertices) < 3:
             raise InputError(f"a polygon needs three or more (x, y) vertices, but these have shape {vertices.shape}")
         polygon = shapely.Polygon(vertices)
+    check_limit("vertices", shapely.get_num_coordinates(polygon))
     if not polygon.is_valid:
         reason = shapely.is_valid_reason(polygon)
         fault = "crosses or touches itself" if "intersection" in reason else "is not valid"

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.limits import check_limit
 from wflo_mdao.plant.values import Floats, Frozen, Ints, finite_vector, require, same_length
 
 _FARTHEST = 1e9  # m; beyond any map projection
@@ -17,45 +18,71 @@ _FARTHEST = 1e9  # m; beyond any map projection
 class Layout(Frozen):
     """Turbine positions in m, x to the east and y to the north.
 
-    `names` default to T1, T2, ... `types` count from 0 into the study's turbine types.
+    `names` default to T1, T2, ... `types` count from 0 into the study's turbine types. Turbines that are
+    `fixed` stay put, and may stand outside the boundary.
     """
 
     x: Floats
     y: Floats
     names: tuple[str, ...]
     types: Ints
+    fixed: NDArray[np.bool_]
 
     def __init__(
-        self, x: ArrayLike, y: ArrayLike, names: Sequence[str] | None = None, types: ArrayLike | None = None
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        names: Sequence[str] | None = None,
+        types: ArrayLike | None = None,
+        fixed: ArrayLike | None = None,
     ) -> None:
         x, y = finite_vector("x", x), finite_vector("y", y)
+        check_limit("turbines", len(x))
         for axis, values in (("x", x), ("y", y)):
             require(axis, values, np.abs(values) < _FARTHEST, "a position on Earth, in m")
         names = tuple(f"T{i + 1}" for i in range(len(x))) if names is None else tuple(map(str, names))
         indices = np.zeros(len(x)) if types is None else finite_vector("types", types, minimum=0)
         require("types", indices, (indices == np.round(indices)) & (indices < 2**31), "the index of a turbine type")
         same_length(x=x, y=y)
-        same_length(x=x, names=names, types=indices)
+        flags = np.zeros(len(x)) if fixed is None else finite_vector("fixed", fixed)
+        require("fixed", flags, (flags == 0) | (flags == 1), "true or false, for each turbine")
+        same_length(x=x, names=names, types=indices, fixed=flags)
         name, count = Counter(names).most_common(1)[0]
         if count > 1:
             raise InputError(f"{count} turbines are named {name!r}; names must differ")
-        self._assign(x=x, y=y, names=names, types=indices.astype(np.int64))
+        self._assign(x=x, y=y, names=names, types=indices.astype(np.int64), fixed=flags == 1)
 
     def __len__(self) -> int:
         return len(self.x)
 
+    def check_types(self, n_types: int) -> None:
+        if self.types.max() >= n_types:
+            index = int(np.argmax(self.types))
+            raise InputError(
+                f"turbine {self.names[index]} has type {self.types[index]}, "
+                f"but the types are numbered 0 to {n_types - 1}"
+            )
+
+    def with_fixed(self, names: Sequence[str]) -> "Layout":
+        """With these turbines fixed too."""
+        if unknown := [name for name in names if name not in self.names]:
+            raise InputError(f"the layout has no turbine named {unknown[0]!r}")
+        return Layout(self.x, self.y, self.names, self.types, self.fixed | np.isin(self.names, list(names)))
+
     def moved_to(self, x: ArrayLike, y: ArrayLike) -> "Layout":
         """The same turbines, in the same order, at other positions."""
-        return Layout(x, y, self.names, self.types)
+        return Layout(x, y, self.names, self.types, self.fixed)
 
     def subset(self, indices: ArrayLike) -> "Layout":
         """These of the turbines, in this order."""
         chosen = np.arange(len(self))[np.asarray(indices)]
-        return Layout(self.x[chosen], self.y[chosen], [self.names[i] for i in chosen], self.types[chosen])
+        names = [self.names[i] for i in chosen]
+        return Layout(self.x[chosen], self.y[chosen], names, self.types[chosen], self.fixed[chosen])
 
     def extended(self, count: int, x: float, y: float) -> "Layout":
         """With more turbines like the last, all at one place and with new names, to make `count` in all."""
         extra, taken = count - len(self), set(self.names)
         names = [name for i in range(len(self), 2 * count) if (name := f"T{i + 1}") not in taken][:extra]
         x_all, y_all = np.r_[self.x, np.full(extra, x)], np.r_[self.y, np.full(extra, y)]
-        return Layout(x_all, y_all, [*self.names, *names], np.r_[self.types, np.full(extra, self.types[-1])])
+        types, fixed = np.pad(self.types, (0, extra), mode="edge"), np.pad(self.fixed, (0, extra))
+        return Layout(x_all, y_all, [*self.names, *names], types, fixed)

@@ -8,10 +8,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.boundary import Boundary, Circle
+from wflo_mdao.plant.curve import Curve
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.limits import LIMITS, check_limit
+from wflo_mdao.plant.neighbour import Neighbour
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine
@@ -20,7 +23,6 @@ from wflo_mdao.plant.wake_model import WakeModel
 from wflo_mdao.plant.wind_rose import WindRose
 
 FEASIBILITY_TOLERANCE = 1e-3  # m
-MOST_TURBINES = 20_000
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -31,7 +33,9 @@ class Study(Frozen):
     turbines to start on a square grid. `spacing` is the least distance between turbines: metres, or text such
     as "2D" for diameters of the largest rotor in the farm. With a `count_range`, the fewest and the most turbines,
     the count is to be chosen too; the layout is then only a start, and by default has the fewest. With
-    `steering`, every turbine is yawed by a geometric relation, and so every method co-designs.
+    `steering`, every turbine is yawed by a geometric relation, and so every method co-designs. `neighbours` cast
+    wakes, and the boundary is cut back to keep the spacing from them. `crs` is the map projection that the
+    coordinates are in, if that is known, and `user_crs` another one in which to give results too.
     """
 
     name: str
@@ -43,11 +47,15 @@ class Study(Frozen):
     speed_up: SpeedUpMap | None
     economics: Economics | None
     steering: Steering | None
+    neighbours: tuple[Neighbour, ...]
+    crs: str | None
+    user_crs: str | None
     count_range: tuple[int, int] | None
     slots: Layout  # the layout, followed by as many absent turbines as the range allows
     min_spacing: float
     layout_is_generated: bool
     _spacing: float | str
+    _uncut_boundary: Boundary
 
     def __init__(
         self,
@@ -62,6 +70,9 @@ class Study(Frozen):
         economics: Economics | None = None,
         steering: Steering | None = None,
         count_range: tuple[int, int] | None = None,
+        neighbours: Sequence[Neighbour] = (),
+        crs: str | None = None,
+        user_crs: str | None = None,
         name: str = "study",
     ) -> None:
         types = tuple(turbine) if isinstance(turbine, Sequence) else (turbine,)
@@ -77,6 +88,8 @@ class Study(Frozen):
             ("steering", steering, Steering),
         ]
         given += [each for each in optional if each[1] is not None]
+        neighbours = tuple(neighbours) if isinstance(neighbours, Sequence) else (neighbours,)
+        given += [("each of neighbours", each, Neighbour) for each in neighbours]
         for argument, value, kind in given + [("turbine", each, Turbine) for each in types or [None]]:
             if not isinstance(value, kind):
                 raise InputError(f"{argument} must be a {kind.__name__}, not {type(value).__name__}")
@@ -87,16 +100,15 @@ class Study(Frozen):
         if speed_up:
             speed_up.check_covers(boundary.bounds)
         count_range = None if count_range is None else _checked_range(count_range)
+        if isinstance(layout, Layout):
+            layout.check_types(len(types))
+        used = np.unique(layout.types) if isinstance(layout, Layout) else [0]
+        min_spacing = _metres(spacing, max(types[index].diameter for index in used))
+        uncut, boundary = boundary, _clear_of(neighbours, boundary, min_spacing)
         generated = not isinstance(layout, Layout)
         if not isinstance(layout, Layout):
             count = count_range[0] if layout is None and count_range else layout
-            layout = _starting_grid(boundary, count, types, spacing)
-        if layout.types.max() >= len(types):
-            index = int(np.argmax(layout.types))
-            raise InputError(
-                f"turbine {layout.names[index]} has type {layout.types[index]}, "
-                f"but the study's types are numbered 0 to {len(types) - 1}"
-            )
+            layout = _starting_grid(boundary, count, types, min_spacing)
         if wake.needs_turbulence and wind.turbulence_intensity is None:
             raise InputError(f"wake model {wake.preset!r}, as set, needs the wind's turbulence_intensity")
         self._assign(
@@ -109,11 +121,15 @@ class Study(Frozen):
             speed_up=speed_up,
             economics=economics,
             steering=steering,
+            neighbours=neighbours,
+            crs=crs,
+            user_crs=user_crs,
             count_range=count_range,
             slots=_slots(layout, count_range, boundary) if count_range else layout,
-            min_spacing=_metres(spacing, max(types[index].diameter for index in layout.types)),
+            min_spacing=min_spacing,
             layout_is_generated=generated,
             _spacing=spacing,
+            _uncut_boundary=uncut,
         )
         self._check_economics()
 
@@ -135,6 +151,23 @@ class Study(Frozen):
         """Of each slot, in MW."""
         return np.array([turbine.rated_power for turbine in self.turbine_types])[self.slots.types] / 1e6
 
+    @property
+    def neighbour_positions(self) -> Floats:
+        """Two rows: the x and the y of every neighbouring turbine."""
+        return np.hstack([np.zeros((2, 0)), *([each.layout.x, each.layout.y] for each in self.neighbours)])
+
+    def joined(self) -> "Study":
+        """As the wind sees it: the neighbours follow the farm's own turbines, as types that make no power."""
+        if not self.neighbours:
+            return self
+        types, indices = list(self.turbine_types), [self.layout.types]
+        for each in self.neighbours:
+            indices.append(len(types) + each.layout.types)
+            types += [turbine.changed(power=Curve.constant(0.0)) for turbine in each.turbine_types]
+        x, y = np.hstack([[self.layout.x, self.layout.y], self.neighbour_positions])
+        layout = Layout(x, y, types=np.concatenate(indices))
+        return self.replace(turbine=types, layout=layout, neighbours=(), economics=None, count_range=None)
+
     def with_layout(self, layout: Layout) -> "Study":
         """A study of just these turbines, with no range of counts."""
         return self.replace(layout=layout, count_range=None, spacing=self.min_spacing)
@@ -148,7 +181,7 @@ class Study(Frozen):
         arguments: dict[str, Any] = {
             "turbine": self.turbine_types,
             "wind": self.wind,
-            "boundary": self.boundary,
+            "boundary": self._uncut_boundary,
             "layout": self.n_turbines if self.layout_is_generated else self.layout,
             "wake": self.wake,
             "speed_up": self.speed_up,
@@ -156,6 +189,9 @@ class Study(Frozen):
             "steering": self.steering,
             "count_range": self.count_range,
             "spacing": self._spacing,
+            "neighbours": self.neighbours,
+            "crs": self.crs,
+            "user_crs": self.user_crs,
             "name": self.name,
         }
         if self.layout_is_generated and changes.get("count_range"):
@@ -164,7 +200,17 @@ class Study(Frozen):
 
     def check_capacity(self) -> None:
         """Raise an InputError if no layout can hold even the fewest turbines."""
-        _check_capacity(self.boundary, self.count_range[0] if self.count_range else self.n_turbines, self.min_spacing)
+        fixed = self.layout.fixed
+        if fixed.any() and (faults := self.violations_of(self.layout.subset(fixed))):
+            raise InputError(f"among the fixed turbines, {faults[0]}; use a smaller spacing")
+        count = self.count_range[0] if self.count_range else self.n_turbines
+        _check_capacity(self.boundary, count - int(fixed.sum()), self.min_spacing)
+
+    def check_suits_other_model(self) -> None:
+        """Raise an InputError if it has what a flow model of the user's own would leave out."""
+        if self.steering or self.neighbours:
+            extra = "steering" if self.steering else "neighbours"
+            raise InputError(f"another program's model cannot follow the study's {extra}; give it a study without")
 
     def violations(self, x: ArrayLike, y: ArrayLike) -> list[str]:
         """What makes these positions infeasible by more than 1 mm, according to shapely. Empty if nothing does."""
@@ -173,7 +219,7 @@ class Study(Frozen):
     def violations_of(self, layout: Layout) -> list[str]:
         """The same for a layout of any count."""
         found = []
-        outside = self.boundary.distance_outside(layout.x, layout.y)
+        outside = self.boundary.distance_outside(layout.x, layout.y) * ~layout.fixed
         if count := np.count_nonzero(outside > FEASIBILITY_TOLERANCE):
             worst = np.argmax(outside)
             found.append(f"{count} outside the boundary, {layout.names[worst]} by {outside[worst]:.3f} m")
@@ -202,8 +248,8 @@ def _checked_range(counts: Any) -> tuple[int, int]:
     is_pair = isinstance(counts, tuple | list) and len(counts) == 2
     if not is_pair or not all(type(each) is int or isinstance(each, np.integer) for each in counts):
         raise InputError(f"the range of counts must be two whole numbers, the fewest and the most, not {counts!r}")
-    if not 1 <= counts[0] <= counts[1] <= MOST_TURBINES:
-        raise InputError(f"the range of counts is {counts[0]}:{counts[1]}, but must rise within 1:{MOST_TURBINES}")
+    if not 1 <= counts[0] <= counts[1] <= (most := LIMITS["turbines"]):
+        raise InputError(f"the range of counts is {counts[0]}:{counts[1]}, but must rise within 1:{most}")
     return int(counts[0]), int(counts[1])
 
 
@@ -215,12 +261,23 @@ def _slots(layout: Layout, counts: tuple[int, int], boundary: Boundary) -> Layou
     return layout.extended(counts[1], *boundary.geometry.representative_point().coords[0])
 
 
-def _starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float | str) -> Layout:
+def _clear_of(neighbours: tuple[Neighbour, ...], boundary: Boundary, spacing: float) -> Boundary:
+    discs = []
+    for layout in (each.layout for each in neighbours):
+        near = boundary.distance_outside(layout.x, layout.y) < spacing
+        discs += [Circle(x, y, spacing) for x, y in zip(layout.x[near], layout.y[near], strict=True)]
+    with located("neighbours"):
+        return Boundary([boundary.geometry], discs) if discs else boundary
+
+
+def _starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
         raise InputError(f"layout must be a Layout or a number of turbines of at least 1, not {count!r}")
     if len(types) > 1:
         raise InputError(f"with {len(types)} turbine types, a count is not enough: give a layout with their types")
-    _check_capacity(boundary, int(count), _metres(spacing, types[0].diameter))
+    _check_capacity(boundary, int(count), spacing)
+    with located("the layout"):
+        check_limit("turbines", int(count))
     return Layout(*boundary.grid(int(count)))
 
 

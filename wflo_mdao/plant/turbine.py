@@ -1,5 +1,6 @@
 """A turbine type."""
 
+import copy
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from wflo_mdao.plant.values import (
     same_length,
 )
 
+STANDARD_DENSITY = 1.225  # kg/m³
 _HIGHEST_CT = 2.0  # some data sheets pass 1 near cut-in; far above that, it is a percentage
 
 
@@ -54,10 +56,18 @@ class Turbine(Frozen):
             warnings.warn(message, InputWarning, stacklevel=2)
         self._assign(rated_power=rated)
         speeds = np.arange(5.0, 16.0)
-        best_cp = np.max(self.power(speeds) / (0.5 * 1.225 * np.pi * self.diameter**2 / 4 * speeds**3))
+        best_cp = best_power_coefficient(speeds, self.power(speeds), self.diameter)
         if not 0.01 < best_cp < 10:
             message = f"turbine {self.name!r} has a power coefficient of {best_cp:.2g} at best; is its power in W?"
+            if 0 < best_cp < 0.002 or best_cp > 100:  # out by a thousand
+                raise InputError(message)
             warnings.warn(message, InputWarning, stacklevel=2)
+
+    def changed(self, **fields: Any) -> "Turbine":
+        """Unchecked, so that it can make things that are no real turbine, such as a wake without power."""
+        other = copy.copy(self)
+        other._assign(**fields)
+        return other
 
     @classmethod
     def from_power_curve(
@@ -91,7 +101,7 @@ class Turbine(Frozen):
         cp: ArrayLike,
         ct: ArrayLike,
         ct_speeds: ArrayLike | None = None,
-        air_density: float = 1.225,
+        air_density: float = STANDARD_DENSITY,
         efficiency: float = 1.0,
         cut_in: float | None = None,
         cut_out: float | None = None,
@@ -136,6 +146,15 @@ class Turbine(Frozen):
         curve = Curve(np.array([cut_in, rated_speed]), np.array([np.zeros(4), cubic, [rated_power, 0, 0, 0]]))
         thrust = _thrust(ct_speeds, ct, (cut_in, cut_out), idle_ct)
         return cls(diameter, hub_height, curve.within(cut_in, cut_out), thrust, name, rated_power)
+
+
+def wind_power(speeds: Floats, diameter: float) -> Floats:
+    """The watts that pass through the rotor in standard air."""
+    return 0.5 * STANDARD_DENSITY * np.pi * diameter**2 / 4 * speeds**3
+
+
+def best_power_coefficient(speeds: Floats, power: Floats, diameter: float) -> float:
+    return float(np.max(power / wind_power(np.maximum(speeds, 1.0), diameter)))
 
 
 def _table(speeds_name: str, speeds: ArrayLike, name: str, values: ArrayLike) -> tuple[Floats, Floats]:

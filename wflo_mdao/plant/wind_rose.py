@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wflo_mdao.plant.errors import InputError, InputWarning
+from wflo_mdao.plant.limits import check_limit
 from wflo_mdao.plant.values import (
     Floats,
     Frozen,
@@ -21,6 +22,8 @@ from wflo_mdao.plant.values import (
 
 _WEIBULL_SPEEDS = np.arange(1.0, 31.0)
 _FINEST_STEP = 0.05
+_FASTEST = 120.0  # m/s; above any gust on record
+_LOGGED_STEPS = (90, 45, 30, 22.5, 20, 15, 11.25, 10, 5, 2.5, 2)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -56,6 +59,7 @@ class WindRose(Frozen):
         directions = _directions(directions)
         speeds = np.atleast_1d(finite_array("speeds", speeds, minimum=0))
         shape = (len(directions), speeds.shape[-1])
+        check_limit("wind states", shape[0] * shape[1])
         table = finite_array("probability", probability, minimum=0)
         if table.shape != shape and not (1 in shape and table.ndim < 2 and table.size == np.prod(shape)):
             raise InputError(f"probability has shape {table.shape}, but there are {shape} (directions, speeds)")
@@ -149,6 +153,47 @@ class WindRose(Frozen):
             raise InputError("one Weibull sector has no width to spread over; give at least two directions")
         return sectors.resampled(direction_step)
 
+    @classmethod
+    def from_time_series(
+        cls,
+        directions: ArrayLike,
+        speeds: ArrayLike,
+        *,
+        weights: ArrayLike | None = None,
+        turbulence_intensity: ArrayLike | None = None,
+        price: ArrayLike | None = None,
+        shear_exponent: float = 0.0,
+        reference_height: float | None = None,
+    ) -> "WindRose":
+        """From records, in bins of 1° and 1 m/s. Each speed bin stands at the mean of its records.
+
+        `weights`, such as durations, are equal by default. Directions that were logged in coarser steps, such as
+        10° or compass points, are spread over their arcs.
+        """
+        directions, speeds = _directions(directions), finite_vector("speeds", speeds, minimum=0)
+        weights = np.ones(len(speeds)) if weights is None else finite_vector("weights", weights, minimum=0)
+        same_length(directions=directions, speeds=speeds, weights=weights)
+        require("speeds", speeds, speeds < _FASTEST, "a wind speed in m/s")
+        if not weights.any():
+            raise InputError("weights is zero everywhere")
+        step, offset = logged_step(directions)
+        grid = offset + np.arange(0, 360 - step / 2, step)
+        row = np.floor((directions - offset) / step + 0.5).astype(int) % len(grid)
+        column = np.unique(np.floor(speeds + 0.5), return_inverse=True)[1]
+        shape, weights = (len(grid), column.max() + 1), weights + 1e-200
+        state = np.ravel_multi_index((row, column), shape)
+        totals = np.bincount(state, weights, np.prod(shape)).reshape(shape)
+        by_state: dict[str, Any] = {}
+        for name, given in _by_state(turbulence_intensity, price).items():
+            values = _spread(name, given, speeds.shape)
+            sums = np.bincount(state, weights * values, totals.size).reshape(shape)
+            by_speed = np.broadcast_to(sums.sum(axis=0) / totals.sum(axis=0), shape)  # for states that never occur
+            by_state[name] = np.divide(sums, totals, out=by_speed.copy(), where=totals > 0) if given.ndim else given
+        means = np.bincount(column, weights * speeds) / totals.sum(axis=0)
+        by_state |= {"shear_exponent": shear_exponent, "reference_height": reference_height}
+        rose = cls(grid, means, totals / totals.sum(), **by_state)
+        return rose if step == 1 else rose.resampled(1)
+
     @property
     def n_states(self) -> int:
         return self.probability.size
@@ -173,6 +218,8 @@ class WindRose(Frozen):
         if not np.isclose(n_bins * step, 360):
             raise InputError(f"the direction step is {step:g}, but must divide 360 degrees")
         origin = self._origin or self
+        check_limit("wind states", n_bins * origin.speeds.shape[1])
+        check_limit("values", n_bins * len(origin.directions) / 4)
         shares = _arc_shares(origin.directions, n_bins)
         source, target = np.nonzero(shares)
         weights = (shares[source, target, None] * origin.probability[source]).ravel()
@@ -192,6 +239,18 @@ def _directions(values: ArrayLike) -> Floats:
     directions = finite_vector("directions", values)
     require("directions", directions, np.abs(directions) <= 360, "between -360 and 360 degrees")
     return directions % 360
+
+
+def logged_step(directions: Floats) -> tuple[float, float]:
+    """The step and the offset of the coarsest usual grid that holds all these directions; 1° if none does."""
+    unique = np.unique(directions)
+    for step in _LOGGED_STEPS:
+        for offset in (0, step / 2):
+            error = np.abs((unique - offset + step / 2) % step - step / 2)
+            # Half-degrees, such as compass points, are often rounded. A few records show no grid at all.
+            if len(unique) >= min(8, 360 / step) and error.max() <= (0.5 if step % 1 and step > 10 else 1e-6):
+                return step, offset
+    return 1.0, 0.0
 
 
 def _by_state(turbulence_intensity: ArrayLike | None, price: ArrayLike | None) -> dict[str, Floats]:
@@ -223,6 +282,9 @@ def _as_fractions(name: str, values: Floats) -> Floats:
         divisor, reading = 100, "so it was read as percentages and divided by 100"
     elif np.all(values == np.round(values)):
         divisor, reading = total, "in whole numbers, so it was read as counts and divided by that total"
+    elif abs(total / 1000 - 1) < 0.01 or abs(total / 8760 - 1) < 0.01:
+        divisor = 1000 if total < 2000 else 8760
+        reading = f"so it was read as {'per mille' if total < 2000 else 'hours a year'} and divided by {divisor}"
     else:
         divisor, reading = 1, "not 1; it is used as given, and the AEP scales with it"
     warnings.warn(f"{name} sums to {total:.6g}, {reading}", InputWarning, stacklevel=3)
@@ -234,6 +296,7 @@ def _tabulate(directions: Floats, columns: dict[str, Any]) -> dict[str, Any]:
     order = np.lexsort((columns["speeds"], directions))
     unique, first, row = np.unique(directions[order], return_index=True, return_inverse=True)
     place = np.arange(len(order)) - first[row]
+    check_limit("wind states", len(unique) * (place.max() + 1))
     tables = {"directions": unique}
     for name, values in columns.items():
         tables[name] = np.zeros((len(unique), place.max() + 1))

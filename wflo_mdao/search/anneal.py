@@ -54,7 +54,7 @@ def anneal_task(
     model: pairs.PairModel, site: Site, chain: Chain, span: tuple[float, float], stream: Stream, allowance: Allowance
 ) -> tuple[Scored, Scored, int]:
     """Cool through this `span` of the schedule. Returns the last layout, the best layout and the number of moves."""
-    started, moves, n = time.monotonic(), 0, len(model.kind)
+    started, moves, n = time.monotonic(), 0, pairs.own_count(model)
     state, energy = pairs.loaded_state(model, chain.layout.x, chain.layout.y)
     best = np.r_[energy, chain.layout.x, chain.layout.y]
     batch = max(1, min(int(moves_in_a_second(model) * _BATCH_SECONDS / TRIALS), 4 * n))

@@ -7,7 +7,7 @@ pays for one set of wakes instead of two.
 import math
 
 from wflo_mdao.physics.jit import inline, kernel
-from wflo_mdao.physics.pairs import PairModel, PairState, worth
+from wflo_mdao.physics.pairs import PairModel, PairState, n_own, worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.site import (
     Site,
@@ -38,7 +38,7 @@ def _move(model: PairModel, site: Site, state: PairState, stream: Stream, i: int
     for _ in range(TRIALS):
         new_x, new_y = random_point(site, stream) if jumping else random_step(site, stream, x, y)
         moves = abs(new_x - x) + abs(new_y - y) > 1e-3  # a step out of a corner is projected back into it
-        if moves and has_room(site, state.x, state.y, len(model.kind), i, new_x, new_y):
+        if moves and has_room(site, state.x, state.y, n_own(model), i, new_x, new_y):
             new_value = worth(model, state, i, new_x, new_y, 1.0, False)
             if _accepts(stream, new_value - value, temperature):
                 x, y, value = new_x, new_y, new_value
@@ -66,7 +66,7 @@ def anneal_lifts(
     best: Floats,
 ) -> float:
     """Returns the new energy, and keeps the best energy, x and y so far in `best`."""
-    n = len(model.kind)
+    n = n_own(model)
     for _ in range(n_lifts):
         i, j = random_turbine(site, stream), random_turbine(site, stream)
         if model.kind[i] != model.kind[j] and uniform(stream) < _SWAP_SHARE:

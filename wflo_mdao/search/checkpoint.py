@@ -90,6 +90,9 @@ def study_identity(study: Study) -> dict[str, Any]:
         "the wind": fingerprint([getattr(wind, name) for name in names], wind.shear_exponent, wind.reference_height),
         "the boundary": fingerprint(shapely.get_coordinates(shapely.normalize(study.boundary.geometry))),
         "the speed-up map": fingerprint(study.speed_up),
+        "the neighbours": fingerprint(
+            [[each.layout.x, each.layout.y, each.layout.types, each.turbine_types] for each in study.neighbours]
+        ),
         "the range of counts": study.count_range,
         "the economics": fingerprint(study.economics),
         "the steering": fingerprint(study.steering and study.steering.replace(direction_error=0)),

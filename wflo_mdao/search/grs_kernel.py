@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wflo_mdao.physics.jit import kernel
 from wflo_mdao.physics.outline import project, signed_distance
-from wflo_mdao.physics.pairs import PairModel, PairState, worth
+from wflo_mdao.physics.pairs import PairModel, PairState, n_own, worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.site import SLACK, Site, Stream, has_room, random_turbine, uniform
 
@@ -46,7 +46,7 @@ def search_incrementally(
 ) -> float:
     """Returns the new energy."""
     for _ in range(n_moves):
-        i, x, y = feasible_move(site, stream, steps, state.x, state.y, len(model.kind))
+        i, x, y = feasible_move(site, stream, steps, state.x, state.y, n_own(model))
         if i >= 0:
             old_x, old_y = state.x[i], state.y[i]
             before = worth(model, state, i, old_x, old_y, -1.0, True)

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
 from wflo_mdao.physics.outline import boundary_margins
-from wflo_mdao.physics.spacing import pair_margins
+from wflo_mdao.physics.spacing import ABSENT_MARGIN, pair_margins
 from wflo_mdao.plant.values import Floats, Ints
 from wflo_mdao.search.evaluator import Point, Pullback, judge
 from wflo_mdao.search.goal import Goal
@@ -35,6 +35,7 @@ class KernelEvaluator:
         self._coordinates = np.zeros(len(blank), dtype=int)  # of each design entry, among every x and then every y
         self._coordinates[placement.x_entries] = site.movable
         self._coordinates[placement.y_entries] = self._n + site.movable
+        self._fixed = np.flatnonzero(placement.farm.study.layout.fixed)
         self._pair_starts = np.r_[0, np.cumsum(np.arange(self._n - 1, 0, -1))]
 
     def evaluate(self, design: Floats) -> Point:
@@ -74,6 +75,7 @@ class KernelEvaluator:
         site = self._site
         margins = np.concatenate([boundary_margins(site.outline, x, y)[0], pdist(np.column_stack([x, y]))])
         margins[self._n :] -= site.spacing
+        margins[self._fixed] = ABSENT_MARGIN
         margins /= site.diameter
         return judge(design, self._goal.of(energy.sum(), self._n)[0], margins, 0, ACCEPTED_OVERSTEP / site.diameter)
 

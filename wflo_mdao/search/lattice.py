@@ -77,7 +77,7 @@ def score_lattices(
     model: pairs.PairModel, site: Site, state: pairs.PairState, stream: Stream, lattices: Floats, result: Floats
 ) -> None:
     """Fill each row of `result` with the energy, then x, then y. The energy is -inf where the cut failed."""
-    n = len(model.kind)
+    n = pairs.n_own(model)
     for k in range(len(lattices)):
         result[k, 0] = -np.inf
         if cut_lattice(site, stream, lattices[k], state.x, state.y, result[k, 1 : n + 1]):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wflo_mdao.physics.jit import kernel
-from wflo_mdao.physics.pairs import PairModel, PairState, loaded_state, worth
+from wflo_mdao.physics.pairs import PairModel, PairState, loaded_state, n_own, with_count, worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.repair import settle
 from wflo_mdao.search.site import Site, Stream, random_point
@@ -15,7 +15,7 @@ _SPOTS = 300
 @kernel
 def _best_spot(model: PairModel, site: Site, state: PairState, stream: Stream, tries: int) -> tuple[float, float]:
     """For the last turbine: the best of some random spots that have room, or else the emptiest."""
-    last = len(model.kind) - 1
+    last = n_own(model) - 1
     worth(model, state, last, state.x[last], state.y[last], -1.0, True)
     widest, highest, best_x, best_y = -1.0, -np.inf, 0.0, 0.0
     for _ in range(tries):
@@ -32,7 +32,7 @@ def _best_spot(model: PairModel, site: Site, state: PairState, stream: Stream, t
 @kernel
 def _least_worth(model: PairModel, state: PairState, first: int) -> int:
     least, lowest = first, np.inf
-    for i in range(first, len(model.kind)):
+    for i in range(first, n_own(model)):
         gain = worth(model, state, i, state.x[i], state.y[i], -1.0, False)
         if gain < lowest:
             least, lowest = i, gain
@@ -43,11 +43,11 @@ def resized(slots: Slots, design: Floats, count: int, stream: Stream, drop: int 
     """The design with `count` turbines. With `drop`, so many more are removed first, and then put back elsewhere."""
     (x, y), whole = slots.positions(design), slots.whole.farm.search_model()
     while len(x) > max(min(count, slots.count(design)) - drop, slots.n_fixed):
-        model = whole._replace(kind=whole.kind[: len(x)].copy())
+        model = with_count(whole, len(x))
         least = _least_worth(model, loaded_state(model, x, y)[0], slots.n_fixed)
         x, y = np.delete(x, least), np.delete(y, least)
     while len(x) < count:
-        site, model = slots.site(len(x) + 1), whole._replace(kind=whole.kind[: len(x) + 1].copy())
+        site, model = slots.site(len(x) + 1), with_count(whole, len(x) + 1)
         x, y = np.r_[x, site.west], np.r_[y, site.south]
         x[-1], y[-1] = _best_spot(model, site, loaded_state(model, x, y)[0], stream, _SPOTS)
     settle(slots.site(count), stream, x, y, attempts=1)

@@ -21,7 +21,7 @@ def lattice_task(
     model: pairs.PairModel, site: Site, pool: Floats, seed: int, allowance: Allowance
 ) -> tuple[Floats, int]:
     """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool."""
-    started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), len(model.kind), 0
+    started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), pairs.own_count(model), 0
     state, stream, found = pairs.new_state(model), new_stream(rng), [pool]
     batch = int(np.clip(0.015 * moves_in_a_second(model) / n, 1, 200))
     floor = pool[-1, _LATTICE_COLUMNS] if len(pool) == _POOL else -np.inf
@@ -49,7 +49,7 @@ def _best_distinct(rows: Floats) -> Floats:
 
 def search_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) -> None:
     """Improve the pool of lattices in the run's memory. It stays empty if the site is nearly full."""
-    n, width = len(model.kind), run.workers.width(run.budget)
+    n, width = pairs.own_count(model), run.workers.width(run.budget)
     if len(site.movable) < n:
         return
     n_rounds = max(

@@ -16,16 +16,10 @@ class Scorer(Protocol):
     def ideal_turbine_aep(self, x: Floats, y: Floats) -> Floats: ...
 
 
-def refuse_steering(study: Study) -> None:
-    if study.steering:
-        raise InputError("another program's model cannot follow the study's steering; give it a study without")
-
-
 def scorer(study: Study, model: Any = None, priced: bool = False) -> Scorer:
     """`model` is a FlorisModel or a PyWake wind farm model, to use in place of the study's wind, turbines and wakes."""
     if model is None:
         return FlorisFarm(study, priced=priced) if study.wake.is_floris else build_farm(study, priced=priced)
-    refuse_steering(study)
     if hasattr(model, "get_turbine_powers"):
         return FlorisFarm(study, model)
     if hasattr(model, "aep_gradients"):

@@ -15,28 +15,33 @@ class FlorisFarm:
     """A copy of the user's `model`, with its own wind and turbines, or else the study in FLORIS's GCH model."""
 
     def __init__(self, study: Study, model: Any = None, priced: bool = False) -> None:
+        self._n, self._neighbours = study.n_turbines, study.neighbour_positions
         if model is None:
-            self._model, self._weights = floris_model(study), state_weights(study, priced)[_blowing(study)]
+            self._model, self._weights = floris_model(study.joined()), state_weights(study, priced)[_blowing(study)]
             return
+        study.check_suits_other_model()
         if model.wind_data is None:
             raise InputError("the FlorisModel has no frequencies for its wind; give it wind_data")
         self._model = model.copy()
         self._model.set(layout_x=study.layout.x, layout_y=study.layout.y, wind_data=model.wind_data)
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
-        self._model.set(layout_x=np.array(x), layout_y=np.array(y))
+        self._place(x, y)
         self._model.run()
         return self._energy()
 
     def ideal_turbine_aep(self, x: Floats, y: Floats) -> Floats:
-        self._model.set(layout_x=np.array(x), layout_y=np.array(y))
+        self._place(x, y)
         self._model.run_no_wake()
         return self._energy()
+
+    def _place(self, x: Floats, y: Floats) -> None:
+        self._model.set(layout_x=np.r_[x, self._neighbours[0]], layout_y=np.r_[y, self._neighbours[1]])
 
     def _energy(self) -> Floats:
         if self._model.wind_data is not None:
             return self._model.get_expected_turbine_powers() * GWH_PER_WATT_YEAR
-        return self._weights @ self._model.get_turbine_powers()
+        return self._weights @ self._model.get_turbine_powers()[:, : self._n]
 
 
 def _blowing(study: Study) -> Any:

@@ -12,6 +12,7 @@ class PyWakeFarm:
     """The user's wind farm model, with its own site and turbines. `arguments`, such as `wd`, go to every call."""
 
     def __init__(self, study: Study, model: Any, arguments: dict[str, Any] | None = None) -> None:
+        study.check_suits_other_model()
         self._model, self._arguments = model, {"type": study.layout.types} | (arguments or {})
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
