@@ -71,7 +71,7 @@ def test_a_written_layout_reads_back_to_the_bit(turbines):
 @given(
     header=st.sampled_from(["x,y", "name;x;y;type", "direction,speed,probability", "wd,freq,a,k", "x,y,radius"]),
     body=st.text('0123456789,,,;.-e"\n\n x', max_size=40),
-    read=st.sampled_from([wf.read_layout, files.read_wind, files.read_boundary]),
+    read=st.sampled_from([wf.read_layout, wf.read_wind, wf.read_boundary]),
 )
 def test_no_table_raises_anything_but_an_input_error(header, body, read):
     with warnings.catch_warnings(), contextlib.suppress(wf.InputError):
