@@ -1,19 +1,14 @@
 """The IEA Wind Task 37 case studies (Baker et al. 2019, Thomas et al. 2023), from the examples that windIO ships."""
 
-import json
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import platformdirs
 
-from wflo_mdao.atomic import writing
 from wflo_mdao.io.windio.system import Inputs, system_inputs
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary
-from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 
 
@@ -37,21 +32,10 @@ def builtin_inputs(name: str) -> Inputs:
     package = Path(find_spec("windIO").origin).parent  # type: ignore[arg-type, union-attr]
     path = package / "examples/plant/wind_energy_system" / f"IEA37_case_study_{study.case}_wind_energy_system.yaml"
     # The files name another wake model than the one behind the published results.
-    inputs = system_inputs(path, _load_cached(path)) | {"name": lambda: name, "wake": lambda: "iea37"}
+    inputs = system_inputs(path, load_mapping(path)) | {"name": lambda: name, "wake": lambda: "iea37"}
     if study.rings:
         inputs |= {"boundary": lambda: Boundary.circle(0, 0, study.radius), "layout": lambda: _rings(study)}
     return inputs
-
-
-def _load_cached(path: Path) -> dict[str, Any]:
-    """Importing windIO and parsing its YAML takes two seconds, so the content is kept until windIO is reinstalled."""
-    cache = platformdirs.user_cache_path("wflo_mdao") / f"{path.stem}-{path.stat().st_mtime_ns}.json"
-    with suppress(OSError, ValueError):
-        return json.loads(cache.read_text(encoding="utf-8"))
-    content = load_mapping(path)
-    with suppress(InputError), writing(cache) as temporary:
-        temporary.write_text(json.dumps(content), encoding="utf-8")
-    return content
 
 
 def _rings(study: BuiltIn) -> Layout:

@@ -1,34 +1,177 @@
-"""Load YAML as windIO does, `!include` and all, and word what goes wrong."""
+"""Load YAML 1.2 as plain data, with windIO's `!include`. No tag runs code, and nothing expands past the limits."""
 
-import io
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+import yaml
 
+from wflo_mdao.io.netcdf_file import NETCDF_SUFFIXES, load_netcdf
+from wflo_mdao.io.source import check_size
 from wflo_mdao.io.text import read_text
-from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.limits import check_limit
 
 YAML_SUFFIXES = (".yaml", ".yml")
 
+_DEEPEST = 50
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_STANDARD = "tag:yaml.org,2002:"
+_PLAIN_TAGS = {None, "!", *(_STANDARD + name for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
+_WORDS = {
+    spelling: value
+    for word, value in {"true": True, "false": False, "null": None, "~": None, "": None}.items()
+    for spelling in (word, word.title(), word.upper())
+}
+_INTEGER = re.compile(r"[-+]?[0-9][0-9_]*|(?P<based>[-+]?0[xob][0-9a-fA-F_]+)")
+_FLOAT = re.compile(r"[-+]?(([0-9][0-9_]*(\.[0-9_]*)?|\.[0-9][0-9_]*)([eE][-+]?[0-9]+)?|(?P<word>\.(?i:inf|nan)))")
+
+_Value = tuple[Any, int, int]  # a value, how many values it holds once expanded, and how deep they lie
+
 
 def load_mapping(path: Path) -> dict[str, Any]:
-    import windIO  # slow to import
-
-    stream = io.StringIO(read_text(path))
-    stream.name = str(path)  # includes are looked up beside it
     try:
-        content = windIO.load_yaml(stream)
-    except MarkedYAMLError as error:
-        mark = error.problem_mark
-        place = "" if mark is None else f"line {mark.line + 1}" + ("" if mark.name == str(path) else f" of {mark.name}")
-        raise InputError(f"{place}: not valid YAML: {error.problem}") from None
-    except OSError as error:
-        raise InputError(f"included file {error.filename} cannot be read: {error.strerror}") from None
-    except RecursionError:
-        raise InputError("its includes form a cycle, or it is nested too deeply") from None
-    except (YAMLError, ValueError, TypeError) as error:
-        raise InputError(f"not valid YAML: {error}") from None
+        content = _Loader().file(path, 0)[0]
+    except _CycleError as cycle:
+        raise InputError(f"its includes form a cycle: {cycle}") from None
     if not isinstance(content, dict):
         raise InputError("must hold YAML keys with values, such as `name: my site`")
     return content
+
+
+class _CycleError(Exception):
+    """Passes by the places of the includes on the way, which would name the same files again."""
+
+
+class _Loader:
+    """Builds values from the parser's events. What an alias or an include repeats is shared, but counted each time."""
+
+    def __init__(self) -> None:
+        self._files: dict[str, _Value | None] = {}  # None while it is being read
+        self._count = self._bytes = 0
+
+    def file(self, path: Path, depth: int) -> _Value:
+        check_size(path, "bytes of YAML")
+        self._bytes += path.stat().st_size
+        check_limit("bytes of YAML", self._bytes)
+        self._files[os.path.realpath(path)] = None
+        text = read_text(path)
+        try:
+            events = yaml.parse(text, _PARSER)
+            documents = [
+                self._value(next(events), events, {}, path, depth)
+                for event in events
+                if isinstance(event, yaml.DocumentStartEvent)
+            ]
+        except yaml.YAMLError as error:
+            raise InputError(_fault(error, text)) from None
+        documents = [each for each in documents if each[0] is not None] or [(None, 1, 0)]
+        if len(documents) > 1:
+            raise InputError(f"holds {len(documents)} YAML documents; remove the `---` between them")
+        return documents[0]
+
+    def _value(self, event: Any, events: Iterator[Any], anchors: dict[str, _Value], path: Path, depth: int) -> _Value:
+        line, before = f"line {event.start_mark.line + 1}", self._count
+        if depth > _DEEPEST:
+            raise InputError(f"{line}: nested more than {_DEEPEST} deep")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in anchors:
+                raise InputError(f"{line}: the alias *{event.anchor} follows no complete value marked &{event.anchor}")
+            with located(line):
+                return self._repeated(anchors[event.anchor], depth)
+        if event.tag == "!include" and isinstance(event, yaml.ScalarEvent):
+            with located(f"{line}: included file {event.value}"):
+                target = path.parent / event.value.replace("\\", "/")
+                result = self._included(target, depth + 1, f"{line} of {path.name}")
+        elif event.tag not in _PLAIN_TAGS:
+            raise InputError(f"{line}: the tag {event.tag.replace(_STANDARD, '!!')} is not read; give plain values")
+        elif isinstance(event, yaml.ScalarEvent):
+            self._count += 1
+            result = _scalar(event), 1, 0
+        else:
+            items, lines, height = [], [], 0
+            while not isinstance(inner := next(events), yaml.CollectionEndEvent):
+                item, _, below = self._value(inner, events, anchors, path, depth + 1)
+                items.append(item)
+                lines.append(inner.start_mark.line + 1)
+                height = max(height, below)
+            self._count += 1
+            value = _mapping(items, lines) if isinstance(event, yaml.MappingStartEvent) else items
+            result = value, self._count - before, height + 1
+        if event.anchor:
+            anchors[event.anchor] = result
+        return result
+
+    def _repeated(self, value: _Value, depth: int) -> _Value:
+        self._count += value[1]
+        check_limit("values", self._count)
+        if depth + value[2] > _DEEPEST:
+            raise InputError(f"nested more than {_DEEPEST} deep")
+        return value
+
+    def _included(self, path: Path, depth: int, place: str) -> _Value:
+        if re.match(r"//|.*\b(https?|ftp|s3):/", path.as_posix()):
+            raise InputError("only local files can be included")
+        check_size(path)
+        name = os.path.realpath(path)
+        if name in self._files:
+            if (known := self._files[name]) is None:
+                raise _CycleError(f"{place} leads back to {path.name}")
+            return self._repeated(known, depth)
+        if path.suffix.lower() in NETCDF_SUFFIXES:
+            value = self._repeated((*load_netcdf(path, self._count), 2), depth)
+        elif path.suffix.lower() in YAML_SUFFIXES:
+            value = self.file(path, depth)
+        else:
+            raise InputError("only YAML and NetCDF files can be included")
+        self._files[name] = value
+        return value
+
+
+def _scalar(event: Any) -> Any:
+    text = event.value
+    if event.tag in ("!", _STANDARD + "str") or (event.style and event.tag is None):
+        return text
+    with suppress(ValueError):
+        if match := _INTEGER.fullmatch(text):
+            return int(text.replace("_", ""), 0 if match["based"] else 10) if len(text) < 300 else text
+        if match := _FLOAT.fullmatch(text):
+            return float(text.replace("." if match["word"] else "_", ""))
+    return _WORDS.get(text, text)
+
+
+def _mapping(items: list[Any], lines: list[int]) -> dict[Any, Any]:
+    own: dict[Any, Any] = {}
+    for key, value, line in zip(items[::2], items[1::2], lines[::2], strict=True):
+        if isinstance(key, list | dict):
+            raise InputError(f"line {line}: a key must be a word or a number")
+        if key in own:
+            first = lines[2 * items[::2].index(key)]
+            raise InputError(f"line {line}: not valid YAML: found duplicate key {key}, also on line {first}")
+        if key == "<<":
+            value = value if isinstance(value, list) else [value]
+            if not all(isinstance(each, dict) for each in value):
+                raise InputError(f"line {line}: << can merge only keys with values")
+        own[key] = value
+    return {key: value for each in [*reversed(own.pop("<<", [])), own] for key, value in each.items()}
+
+
+def _fault(error: yaml.YAMLError, text: str) -> str:
+    if isinstance(error, yaml.reader.ReaderError):
+        line = text.count("\n", 0, max(text.find(chr(max(error.character, 0))), 0)) + 1
+        return f"line {line}: not valid YAML: it holds a control character"
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        return f"not valid YAML: {error}"
+    line = "".join(re.split(r"\r\n?|\n", text)[mark.line : mark.line + 1])
+    problem, start = getattr(error, "problem", ""), getattr(error, "context_mark", None)
+    if re.match(r" *\t", line):
+        problem = "it is indented with a tab; use spaces"
+    elif "escape" in problem or "hexdecimal" in problem:
+        problem = "a backslash in double quotes starts an escape; use single quotes, or / in a file's name"
+    elif start is not None and start.line != mark.line:
+        problem += f", in what starts on line {start.line + 1}"
+    return f"line {mark.line + 1}: not valid YAML: {problem}"
