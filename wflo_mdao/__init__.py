@@ -60,11 +60,13 @@ _HOMES = {
     "evaluate": "report.summary",
     "layout_problem": "groups.layout_problem",
     "load_study": "io.load",
+    "plot_convergence": "report.convergence_plot",
     "plot_counts": "report.counts",
     "plot_generations": "report.generations_plot",
     "plot_layout": "report.layout_plot",
     "plot_pareto": "report.pareto_plot",
     "plot_prices": "report.counts",
+    "plot_rose": "report.rose_plot",
     "plot_spread": "report.spread_plot",
     "price_sweep": "report.counts",
     "read_boundary": "io.readers",
@@ -74,6 +76,7 @@ _HOMES = {
     "score_yaw": "report.steering",
     "serial_refine": "report.steering",
     "tune_steering": "search.tuning",
+    "write_report": "report.writing",
 }
 
 __all__ = list(_HOMES)

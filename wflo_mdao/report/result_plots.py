@@ -11,14 +11,24 @@ from wflo_mdao.report.generations_plot import plot_generations
 from wflo_mdao.report.layout_plot import plot_layout
 from wflo_mdao.report.pareto_plot import plot_pareto
 from wflo_mdao.report.spread_plot import plot_spread
-from wflo_mdao.report.summary import UNITS, feasible_results
+from wflo_mdao.report.summary import NAMES, UNITS, feasible_results
 
 
 def result_plots(study: Study, layout: Layout, figures: dict[str, Any]) -> dict[str, Figure]:
     """By file name."""
-    plots, objective = {"layout.png": plot_layout(study, layout)}, figures["objective"]
+    return {"layout.png": plot_layout(study, layout)} | method_plots(study, figures)
+
+
+def objective_label(figures: dict[str, Any]) -> str:
+    """A script's model may have an objective of its own, which is none of the figures."""
+    objective = figures["objective"]
+    return "Objective" if figures.get("has_own_objective") else f"{NAMES[objective]} ({UNITS[objective]})"
+
+
+def method_plots(study: Study, figures: dict[str, Any]) -> dict[str, Figure]:
+    plots = {}
     if results := feasible_results(figures):
-        plots["starts.png"] = plot_spread({figures["method"]: results}, f"{objective} ({UNITS[objective]})")
+        plots["starts.png"] = plot_spread({figures.get("method", "Starts"): results}, objective_label(figures))
     if "generations" in figures:
         plots["generations.png"] = plot_generations(figures["generations"])
     if any(row["feasible"] for row in figures.get("counts", [])):

@@ -13,8 +13,9 @@ from wflo_mdao.plant.study import Study
 from wflo_mdao.report.steering import steering_figures
 
 UNITS = {"aep": "GWh", "value": "USD", "coe": "USD/MWh", "profit": "USD"}
+NAMES = {"aep": "AEP", "value": "Value", "coe": "COE", "profit": "Profit"}
+KEYS = {"aep": "aep_gwh", "value": "value_usd", "coe": "coe_usd_per_mwh", "profit": "profit_usd"}
 
-_KEYS = {"aep": "aep_gwh", "value": "value_usd", "coe": "coe_usd_per_mwh", "profit": "profit_usd"}
 _GAIN_WORTH_A_WARNING = 0.1  # percent
 
 
@@ -61,7 +62,7 @@ def gain_figures(study: Study, layout: Layout, objective: str) -> dict[str, Any]
 
     def objective_of(variant: Study) -> float:
         aep = float(scorer(variant).turbine_aep(variant.layout.x, variant.layout.y).sum())
-        return aep if objective == "aep" else _money(variant, aep)[_KEYS[objective]]
+        return aep if objective == "aep" else _money(variant, aep)[KEYS[objective]]
 
     def yields(variant: Study) -> list[float]:
         return [objective_of(each) for each in (variant.replace(layout=layout), variant)]
@@ -79,15 +80,19 @@ def gain_figures(study: Study, layout: Layout, objective: str) -> dict[str, Any]
     }
 
 
-def warn_if_gain_is_coarse(figures: dict[str, Any]) -> None:
+def coarse_gain_warning(figures: dict[str, Any]) -> str | None:
     gain, fine = figures["gain_percent"], figures["gain_at_1deg_percent"]
     if gain > _GAIN_WORTH_A_WARNING and fine < gain / 2:
-        warnings.warn(
+        return (
             f"the gain of {gain:.2f} % is {fine:.2f} % with 1° directions: the turbines hide between the "
-            "directions of this rose. For a real site, run again with --direction-step 1.",
-            InputWarning,
-            stacklevel=2,
+            "directions of this rose. For a real site, run again with --direction-step 1."
         )
+    return None
+
+
+def warn_if_gain_is_coarse(figures: dict[str, Any]) -> None:
+    if message := coarse_gain_warning(figures):
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def feasible_results(figures: dict[str, Any]) -> list[float]:

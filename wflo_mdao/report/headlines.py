@@ -1,0 +1,72 @@
+"""The figures at the top of a report."""
+
+from typing import Any, NamedTuple
+
+from wflo_mdao.report.summary import UNITS, coarse_gain_warning
+
+_GAINS = {"aep": "Gain in AEP", "value": "Gain in value", "coe": "Fall in COE", "profit": "Gain in profit"}
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    unit: str
+    detail: str
+    is_warning: bool = False
+
+
+def headlines(figures: dict[str, Any]) -> list[Headline]:
+    is_steered, feasible = "steering_gain_percent" in figures, figures["feasible"]
+    loss, ideal = figures["wake_loss_percent"], figures["ideal_aep_gwh"]
+    return [
+        Headline("AEP", f"{figures['aep_gwh']:,.2f}", "GWh", "with geometric yaw" if is_steered else "after wakes"),
+        *(_gains(figures) if "gain_percent" in figures else []),
+        Headline("Wake loss", f"{loss:z.2f}", "%", f"of {ideal:,.2f} GWh without wakes"),
+        Headline("Feasible", "Yes" if feasible else "No", "", "boundary and spacing, to 1 mm", not feasible),
+        *_money(figures),
+        *(_steering(figures) if is_steered else []),
+    ]
+
+
+def alerts(figures: dict[str, Any]) -> list[str]:
+    """What a reader must know before trusting the headlines."""
+    found = [f"The layout is not feasible: {'; '.join(figures['violations'])}."] if figures["violations"] else []
+    if "gain_percent" in figures and (warning := coarse_gain_warning(figures)):
+        found.append(warning[0].upper() + warning[1:])
+    if figures.get("interrupted"):
+        found.append("The search was interrupted. This is the best layout that it had found.")
+    return found
+
+
+def _gains(figures: dict[str, Any]) -> list[Headline]:
+    objective, gain = figures["objective"], figures["gain_percent"]
+    start = f"{figures['start_objective']:,.{0 if UNITS[objective] == 'USD' else 2}f} {UNITS[objective]}"
+    fine, is_coarse = figures["gain_at_1deg_percent"], coarse_gain_warning(figures) is not None
+    return [
+        Headline(_GAINS[objective], f"{gain:+z.2f}", "%", f"from the {figures['start']}, at {start}"),
+        Headline("Gain at 1°", f"{fine:+z.2f}", "%", "with the rose spread over 1° directions", is_coarse),
+    ]
+
+
+def _money(figures: dict[str, Any]) -> list[Headline]:
+    found = [_yearly("Value", figures["value_usd"], "a year, at the wind's prices")] if "value_usd" in figures else []
+    if "profit_usd" in figures:
+        found += [
+            Headline("COE", f"{figures['coe_usd_per_mwh']:,.2f}", "USD/MWh", "cost of energy"),
+            _yearly("Cost", figures["annual_cost_usd"], f"a year; {figures['cable_length_m'] / 1e3:,.1f} km of cable"),
+            _yearly("Profit", figures["profit_usd"], "a year"),
+        ]
+    return found
+
+
+def _yearly(label: str, usd: float, detail: str) -> Headline:
+    return Headline(label, f"{usd / 1e6:z,.2f}", "million USD", detail)
+
+
+def _steering(figures: dict[str, Any]) -> list[Headline]:
+    detail = "by Serial-Refine; {steering_gain_with_error_percent:+z.2f} % if the direction errs by "
+    detail += "{direction_error_deg:g}°"
+    return [
+        Headline("Unsteered AEP", f"{figures['aep_without_steering_gwh']:,.2f}", "GWh", "with no turbine yawed"),
+        Headline("Steering gain", f"{figures['steering_gain_percent']:+z.2f}", "%", detail.format(**figures)),
+    ]

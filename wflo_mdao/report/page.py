@@ -1,0 +1,75 @@
+"""The report: one HTML page that needs no other file."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.study import Study
+from wflo_mdao.report.headlines import alerts, headlines
+from wflo_mdao.report.pictures import layout_pictures, search_pictures, wind_pictures
+from wflo_mdao.report.result_plots import method_plots
+from wflo_mdao.report.settings import repeatability, run_rows, study_rows
+from wflo_mdao.report.summary import coarse_gain_warning
+from wflo_mdao.report.yields import Yields
+
+
+def report_html(
+    start: Study,
+    layout: Layout,
+    figures: dict[str, Any],
+    history: Sequence[Any] = (),
+    *,
+    plots: dict[str, Figure] | None = None,
+    command: str | None = None,
+    notes: Sequence[str] = (),
+) -> str:
+    """If the `figures` have a gain, the layout is compared with that of `start`. `notes` are the run's warnings."""
+    is_compared = "gain_percent" in figures
+    before, after = Yields.of(start, start.layout) if is_compared else None, Yields.of(start, layout)
+    result, plots = start.with_layout(layout), method_plots(start, figures) if plots is None else plots
+    said_above = coarse_gain_warning(figures) if is_compared else None
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("wflo_mdao.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("page.html").render(
+        study=result,
+        is_compared=is_compared,
+        headlines=headlines(figures),
+        alerts=alerts(figures),
+        layouts=layout_pictures(start, before, after),
+        winds=wind_pictures(result),
+        searches=search_pictures(figures, history, plots),
+        turbines=_turbine_rows(start, after),
+        notes=[note for note in dict.fromkeys(notes) if note != said_above],
+        command=command,
+        repeatability=repeatability(figures),
+        settings=run_rows(start, figures) | study_rows(result),
+    )
+    return page.encode("utf-8", "replace").decode()  # a file's name may hold bytes that are no text
+
+
+def _turbine_rows(start: Study, yields: Yields) -> list[dict[str, Any]]:
+    """Turbines are matched with those of the start by name."""
+    layout, first, losses = yields.layout, start.layout, yields.loss
+    origins = {name: (x, y) for name, x, y in zip(first.names, first.x, first.y, strict=True)}
+    return [
+        {
+            "name": name,
+            "type": start.turbine_types[layout.types[i]].name,
+            "x": layout.x[i],
+            "y": layout.y[i],
+            "aep": yields.aep[i],
+            "loss": losses[i],
+            "moved": np.hypot(*np.subtract((layout.x[i], layout.y[i]), origins[name])) if name in origins else None,
+            "fixed": layout.fixed[i],
+        }
+        for i, name in enumerate(layout.names)
+    ]

@@ -1,0 +1,74 @@
+"""A report's plots as inline images, each with its words."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from wflo_mdao.plant.study import Study
+from wflo_mdao.report.convergence_plot import plot_convergence
+from wflo_mdao.report.layout_plot import comparable_maps
+from wflo_mdao.report.result_plots import objective_label
+from wflo_mdao.report.rose_plot import plot_rose
+from wflo_mdao.report.yields import Yields
+
+_DPI = 170
+_WIDE = 7.2  # inches; a wider plot takes a whole row
+_METHOD_PLOTS = {
+    "starts.png": ("Starts", "The result of each feasible start, with their median and quartiles."),
+    "generations.png": ("Generations", "The change in the objective of each individual, by generation."),
+    "pareto.png": ("Pareto set", "Layouts that trade the yield with steering against the yield without it."),
+    "counts.png": ("Number of turbines", "The best layout found at each count. Counts that did not fit are shaded."),
+    "prices.png": ("Price of energy", "The most profitable count at each price, with its AEP, COE and profit."),
+}
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    alt: str
+    png: str  # in base 64
+    is_wide: bool
+
+
+def layout_pictures(study: Study, before: Yields | None, after: Yields) -> list[Picture]:
+    start = "generated grid" if study.layout_is_generated else "given layout"
+    shown = {"Layout": after} if before is None else {f"Before: the {start}": before, "After": after}
+    return [
+        _picture(
+            figure,
+            title,
+            f"{each.aep.sum():,.2f} GWh, with a wake loss of {each.farm_loss:z.2f} %.",
+            f"Map of the site. Its turbines lose from {each.loss.min():z.1f} to {each.loss.max():z.1f} % to wakes.",
+        )
+        for (title, each), figure in zip(shown.items(), comparable_maps(study, *shown.values()), strict=True)
+    ]
+
+
+def wind_pictures(study: Study) -> list[Picture]:
+    wind = study.wind
+    mean = (wind.probability * wind.speeds).sum() / wind.probability.sum()
+    caption = f"How often the wind comes from each direction. The mean speed is {mean:.1f} m/s."
+    return [_picture(plot_rose(wind), "Wind rose", caption, "Polar chart of the wind by direction and speed.")]
+
+
+def search_pictures(figures: dict[str, Any], history: Sequence[Any], plots: dict[str, Figure]) -> list[Picture]:
+    pictures = []
+    if history:
+        figure = plot_convergence(history, objective_label(figures), figures.get("seconds"))
+        caption = f"The best feasible layout so far. It last improved after {history[-1].seconds:,.1f} s."
+        alt = f"Step chart of the objective, from {history[0].objective:,.2f} to {history[-1].objective:,.2f}."
+        pictures.append(_picture(figure, "Convergence", caption, alt))
+    for name, figure in plots.items():
+        if name != "layout.png":  # the maps before and after take its place
+            title, caption = _METHOD_PLOTS.get(name, (name.removesuffix(".png"), ""))
+            pictures.append(_picture(figure, title, caption, f"Chart. {caption}"))
+    return sorted(pictures, key=lambda picture: picture.is_wide)
+
+
+def _picture(figure: Figure, title: str, caption: str, alt: str) -> Picture:
+    figure.savefig(png := io.BytesIO(), format="png", dpi=_DPI)
+    text = base64.b64encode(png.getvalue()).decode()
+    return Picture(title, caption, f"{title}. {alt}", text, figure.get_figwidth() > _WIDE)

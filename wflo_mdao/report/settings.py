@@ -1,0 +1,72 @@
+"""The inputs and settings of a run, as rows of text."""
+
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao import __version__
+from wflo_mdao.plant.study import Study
+
+_LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
+
+
+def study_rows(study: Study) -> dict[str, str]:
+    wind, counts = study.wind, np.bincount(study.layout.types, minlength=len(study.turbine_types))
+    shear = f"; shear exponent {wind.shear_exponent:g} from {wind.reference_height:g} m" if wind.shear_exponent else ""
+    rows = {
+        "Turbines": "; ".join(
+            f"{count} × {each.name}: {each.rated_power / 1e6:.4g} MW, rotor {each.diameter:g} m, "
+            f"hub {each.hub_height:g} m"
+            for count, each in zip(counts, study.turbine_types, strict=True)
+            if count
+        ),
+        "Site": f"{study.boundary.geometry.area / 1e6:,.2f} km²" + (", with a speed-up map" if study.speed_up else ""),
+        "Least spacing": f"{study.min_spacing:g} m",
+        "Wind": f"{len(wind.directions):,} × {wind.speeds.shape[1]:,} states (directions × speeds){shear}",
+        "Wake model": study.wake.preset + (f": {_listed(study.wake.settings)}" if study.wake.settings else ""),
+    }
+    if study.neighbours:
+        rows["Neighbours"] = " + ".join(str(len(each.layout)) for each in study.neighbours) + " turbines"
+    if study.steering:
+        rows["Steering"] = _listed(study.steering.settings)
+    if study.economics:
+        rows["Economics"] = _listed(vars(study.economics))
+    rows["CRS"] = study.crs or "Not stated: positions are metres east and north"
+    if study.user_crs:
+        rows["CRS of the inputs"] = study.user_crs
+    return rows
+
+
+def run_rows(study: Study, figures: dict[str, Any]) -> dict[str, str]:
+    rows, settings = {}, figures.get("settings", {})
+    if "method" in figures:
+        rows["Method"] = figures["method"]
+    if "seed" in figures:
+        rows["Seed"] = str(figures["seed"])
+        rows["Options"] = _listed(settings["driver"] | {"evaluator": settings["evaluator"]})
+        rows["Search"] = f"{figures['evaluations']:,} evaluations in {figures['seconds']:,.1f} s"
+    if counts := settings.get("count_range"):
+        rows["Range of counts"] = f"{counts[0]} to {counts[1]}"
+    libraries = (*_LIBRARIES, "floris") if study.wake.is_floris else _LIBRARIES
+    versions = {"wflo_mdao": __version__, "python": platform.python_version()} | {n: version(n) for n in libraries}
+    return rows | {"Versions": ", ".join(f"{name} {number}" for name, number in versions.items())}
+
+
+def repeatability(figures: dict[str, Any]) -> str | None:
+    if "seed" not in figures:
+        return None
+    if figures["interrupted"]:
+        return "This run was interrupted, so the same settings will search for longer and may end elsewhere."
+    if figures["settings"]["driver"].get("time_limit") is not None:
+        return (
+            "This run was limited by time, so it repeats only approximately: how far a search gets depends on the "
+            "machine and its load. With a seed, a limit on evaluations and none on time, a run repeats exactly."
+        )
+    return "No time limit applied, so the same inputs, seed and versions give the same layout on the same machine."
+
+
+def _listed(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {np.asarray(value).tolist()}" for name, value in settings.items() if value is not None)

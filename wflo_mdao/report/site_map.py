@@ -1,0 +1,75 @@
+"""What every map shares: the site, its exclusions and its neighbours."""
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.study import Study
+
+View = tuple[float, float, float, float]  # west, south, east, north
+
+_NEIGHBOUR_REACH = 0.5  # of the site's size; to show farther ones would shrink the site to a speck
+_MARGIN = 0.06
+_NARROWEST = 0.4  # the short side of a map over its long side
+
+
+def map_view(study: Study, *layouts: Layout) -> View:
+    """It holds the site, these layouts and the nearer neighbours."""
+    corners = np.reshape(study.boundary.bounds, (2, 2))
+    points = np.vstack([corners, *(np.column_stack([each.x, each.y]) for each in layouts)])
+    reach, others = _NEIGHBOUR_REACH * np.ptp(points, axis=0).max(), study.neighbour_positions.T
+    near = np.all((others > points.min(axis=0) - reach) & (others < points.max(axis=0) + reach), axis=1)
+    points = np.vstack([points, others[near]])
+    centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    half = np.maximum(size / 2 + max(_MARGIN * size.max(), study.largest_diameter), _NARROWEST * size.max() / 2)
+    (west, south), (east, north) = centre - half, centre + half
+    return west, south, east, north
+
+
+def new_map(view: View, width: float) -> tuple[Figure, Axes]:
+    """`width` is in inches. The height follows the view, with room for a colour bar and a legend."""
+    west, south, east, north = view
+    height = (width - 1.6) * min((north - south) / (east - west), 1.2) + 1.1
+    figure = Figure(figsize=(width, height), layout="compressed")
+    axes = figure.subplots()
+    axes.set(aspect="equal", xlim=(west, east), ylim=(south, north), xlabel="East (m)", ylabel="North (m)")
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.locator_params(nbins=4)
+    axes.tick_params(labelsize="small")
+    axes.tick_params(axis="y", labelrotation=90)
+    for label in axes.get_yticklabels():
+        label.set_verticalalignment("center")
+    return figure, axes
+
+
+def draw_site(axes: Axes, study: Study, fill: str = "#eaf1f6") -> None:
+    site = study.boundary.geometry
+    axes.add_patch(PathPatch(_outline(site), facecolor=fill, edgecolor="#5f7788", zorder=1))
+    holes = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(site)))).difference(site)
+    if not holes.is_empty:
+        style = {"facecolor": "none", "edgecolor": "#8a98a3", "linewidth": 0, "hatch": "////"}
+        axes.add_patch(PathPatch(_outline(holes), label="Excluded", zorder=1, **style))
+
+
+def draw_neighbours(axes: Axes, study: Study, size: float) -> None:
+    if not study.neighbours:
+        return
+    (x, y), (west, east), (south, north) = study.neighbour_positions, axes.get_xlim(), axes.get_ylim()
+    shown = np.count_nonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
+    label = "Neighbours" if shown == len(x) else f"Neighbours ({shown} of {len(x)} in view)"
+    axes.scatter(x, y, size, "#6b7780", marker="^", linewidths=0, zorder=2, label=label)
+
+
+def add_legend(figure: Figure, axes: Axes) -> None:
+    if labels := axes.get_legend_handles_labels()[1]:
+        columns = len(labels) if sum(map(len, labels)) < 45 else 2
+        figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
+
+
+def _outline(area: shapely.Geometry) -> Path:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))

@@ -1,0 +1,63 @@
+"""A report from a script."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from wflo_mdao.atomic import writing
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.study import Study
+from wflo_mdao.report.page import report_html
+from wflo_mdao.report.summary import KEYS, baseline, evaluate, gain_figures
+
+
+def write_report(
+    path: str | os.PathLike[str], study: Study, outcome_or_layout: Any = None, overwrite: bool = False
+) -> None:
+    """One HTML page on a driver's `outcome` or on a Layout, beside the study's own layout; or on that alone."""
+    path = Path(path)
+    if not isinstance(study, Study):
+        raise InputError(f"study must be a Study, not {type(study).__name__}")
+    _check_free(path, overwrite)
+    page = _page(study, outcome_or_layout)
+    with writing(path) as temporary:
+        temporary.write_text(page, encoding="utf-8")
+        _check_free(path, overwrite)  # the page took seconds
+
+
+def _check_free(path: Path, overwrite: bool) -> None:
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder, where a file must go")
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} already exists; choose another name, or pass overwrite=True")
+
+
+def _page(study: Study, result: Any) -> str:
+    if result is None:
+        return report_html(study, study.layout, evaluate(study))
+    if isinstance(result, Layout):
+        start = baseline(study, result)
+        return report_html(start, result, evaluate(study, result) | gain_figures(start, result, "aep"))
+    if not hasattr(result, "history"):
+        raise InputError(f"a report is of a driver's outcome or of a Layout, not of a {type(result).__name__}")
+    if result.layout is None:
+        raise InputError("the outcome has no layout, because its model has no site; pass a Layout instead")
+    start, figures = baseline(study, result.layout), evaluate(study, result.layout)
+    objective = _objective_of(result, figures)
+    figures |= gain_figures(start, result.layout, objective or "aep") | result.details
+    figures |= {name: getattr(result, name) for name in ("seed", "seconds", "evaluations", "interrupted")}
+    figures["has_own_objective"] = objective is None
+    figures["settings"] = {"driver": result.limits, "evaluator": result.evaluator, "count_range": study.count_range}
+    if not result.feasible and figures["feasible"]:  # the model has constraints of its own
+        figures |= {"feasible": False, "violations": [result.message]}
+    return report_html(start, result.layout, figures, result.history)
+
+
+def _objective_of(outcome: Any, figures: dict[str, Any]) -> str | None:
+    """The figure that the search ended at, if it is one of ours."""
+    best = outcome.history[-1].objective if outcome.history else math.nan
+    return next(
+        (name for name, key in KEYS.items() if math.isclose(figures.get(key, math.nan), best, rel_tol=1e-6)), None
+    )
