@@ -157,3 +157,18 @@ def steered_study(relation="exponential-corrected", **settings):
         layout=wf.Layout(UTM[0] + x.ravel(), UTM[1] + y.ravel()),
         steering=wf.Steering(relation, **settings),
     )
+
+
+def with_neighbours(study, size=1500.0):
+    """Two farms: one of two types beside the western edge, and one far to the north-east, off any speed-up map."""
+    near = wf.Layout(UTM[0] + [-90, -130, -500], UTM[1] + size * np.array([0.2, 0.7, 0.4]), types=[0, 1, 0])
+    far = wf.Layout(UTM[0] + size * np.array([1.5, 1.7]), UTM[1] + size * np.array([1.4, 0.9]))
+    types = [turbine(100, 85), turbine(180, 140)]
+    return study.replace(neighbours=[wf.Neighbour(near, types), wf.Neighbour(far, turbine(140, 110))])
+
+
+def with_fixed(study):
+    """Of its seven turbines B is fixed outside the site, and D and E within it but too close to each other."""
+    x = np.array([20.1, 1070.3, 300.7, 410.1, 500.3, 900.9, 250.2]) + UTM[0]
+    y = np.array([30.3, 200.7, 700.1, 420.9, 300.7, 880.1, 690.4]) + UTM[1]
+    return study.replace(layout=wf.Layout(x, y, "ABCDEFG").with_fixed(["B", "D", "E"]))

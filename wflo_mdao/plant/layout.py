@@ -19,7 +19,7 @@ class Layout(Frozen):
     """Turbine positions in m, x to the east and y to the north.
 
     `names` default to T1, T2, ... `types` count from 0 into the study's turbine types. Turbines that are
-    `fixed` stay put, and may stand outside the boundary.
+    `fixed` stay put, and may stand outside the boundary and near each other.
     """
 
     x: Floats
@@ -65,7 +65,8 @@ class Layout(Frozen):
 
     def with_fixed(self, names: Sequence[str]) -> "Layout":
         """With these turbines fixed too."""
-        if unknown := [name for name in names if name not in self.names]:
+        names, known = [names] if isinstance(names, str) else names, set(self.names)
+        if unknown := [name for name in names if name not in known]:
             raise InputError(f"the layout has no turbine named {unknown[0]!r}")
         return Layout(self.x, self.y, self.names, self.types, self.fixed | np.isin(self.names, list(names)))
 
@@ -80,9 +81,10 @@ class Layout(Frozen):
         return Layout(self.x[chosen], self.y[chosen], names, self.types[chosen], self.fixed[chosen])
 
     def extended(self, count: int, x: float, y: float) -> "Layout":
-        """With more turbines like the last, all at one place and with new names, to make `count` in all."""
+        """With more turbines like the last that may move, all at one place and with new names, to make `count`."""
         extra, taken = count - len(self), set(self.names)
         names = [name for i in range(len(self), 2 * count) if (name := f"T{i + 1}") not in taken][:extra]
         x_all, y_all = np.r_[self.x, np.full(extra, x)], np.r_[self.y, np.full(extra, y)]
-        types, fixed = np.pad(self.types, (0, extra), mode="edge"), np.pad(self.fixed, (0, extra))
+        kind = np.r_[self.types, self.types[~self.fixed]][-1]
+        types, fixed = np.r_[self.types, np.full(extra, kind)], np.pad(self.fixed, (0, extra))
         return Layout(x_all, y_all, [*self.names, *names], types, fixed)

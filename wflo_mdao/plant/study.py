@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from wflo_mdao.plant.boundary import Boundary, Circle
+from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.curve import Curve
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
@@ -32,10 +32,11 @@ class Study(Frozen):
     `turbine` is one type or a list that the layout's `types` index. `layout` is a Layout, or a count of
     turbines to start on a square grid. `spacing` is the least distance between turbines: metres, or text such
     as "2D" for diameters of the largest rotor in the farm. With a `count_range`, the fewest and the most turbines,
-    the count is to be chosen too; the layout is then only a start, and by default has the fewest. With
-    `steering`, every turbine is yawed by a geometric relation, and so every method co-designs. `neighbours` cast
-    wakes, and the boundary is cut back to keep the spacing from them. `crs` is the map projection that the
-    coordinates are in, if that is known, and `user_crs` another one in which to give results too.
+    the count is to be chosen too; the layout is then only a start, and by default has the fewest. If all of its
+    turbines are fixed, others are added to them. With `steering`, every turbine is yawed by a geometric relation,
+    and so every method co-designs. `neighbours` cast wakes, and the boundary is cut back to keep the spacing from
+    them. `crs` is the map projection that the coordinates are in, if that is known, and `user_crs` another one in
+    which to give results too.
     """
 
     name: str
@@ -104,11 +105,19 @@ class Study(Frozen):
             layout.check_types(len(types))
         used = np.unique(layout.types) if isinstance(layout, Layout) else [0]
         min_spacing = _metres(spacing, max(types[index].diameter for index in used))
-        uncut, boundary = boundary, _clear_of(neighbours, boundary, min_spacing)
+        uncut = boundary
+        if neighbours:
+            own = count_range[1] if count_range else len(layout) if isinstance(layout, Layout) else 0
+            with located("the farm with its neighbours"):
+                check_limit("turbines", own + sum(len(each.layout) for each in neighbours))
+        with located("neighbours"):
+            boundary = boundary.clear_of(*_positions(neighbours), min_spacing)
         generated = not isinstance(layout, Layout)
         if not isinstance(layout, Layout):
             count = count_range[0] if layout is None and count_range else layout
             layout = _starting_grid(boundary, count, types, min_spacing)
+        elif count_range and layout.fixed.all() and len(layout) < count_range[1]:
+            layout = _around_fixed(layout, boundary, max(count_range[0], len(layout) + 1), types, min_spacing)
         if wake.needs_turbulence and wind.turbulence_intensity is None:
             raise InputError(f"wake model {wake.preset!r}, as set, needs the wind's turbulence_intensity")
         self._assign(
@@ -154,7 +163,7 @@ class Study(Frozen):
     @property
     def neighbour_positions(self) -> Floats:
         """Two rows: the x and the y of every neighbouring turbine."""
-        return np.hstack([np.zeros((2, 0)), *([each.layout.x, each.layout.y] for each in self.neighbours)])
+        return _positions(self.neighbours)
 
     def joined(self) -> "Study":
         """As the wind sees it: the neighbours follow the farm's own turbines, as types that make no power."""
@@ -171,6 +180,13 @@ class Study(Frozen):
     def with_layout(self, layout: Layout) -> "Study":
         """A study of just these turbines, with no range of counts."""
         return self.replace(layout=layout, count_range=None, spacing=self.min_spacing)
+
+    def with_count(self, count: int) -> "Study":
+        """With so many turbines in all, and no range: those that are fixed, and the rest on a starting grid."""
+        layout = _around_fixed(self.layout, self.boundary, count, self.turbine_types, self.min_spacing)
+        return self.replace(
+            layout=layout if layout.fixed.any() or len(self.turbine_types) > 1 else count, count_range=None
+        )
 
     def filled(self) -> "Study":
         """With a turbine in every slot."""
@@ -200,11 +216,8 @@ class Study(Frozen):
 
     def check_capacity(self) -> None:
         """Raise an InputError if no layout can hold even the fewest turbines."""
-        fixed = self.layout.fixed
-        if fixed.any() and (faults := self.violations_of(self.layout.subset(fixed))):
-            raise InputError(f"among the fixed turbines, {faults[0]}; use a smaller spacing")
         count = self.count_range[0] if self.count_range else self.n_turbines
-        _check_capacity(self.boundary, count - int(fixed.sum()), self.min_spacing)
+        _check_capacity(self.boundary, count - int(self.layout.fixed.sum()), self.min_spacing)
 
     def check_suits_other_model(self) -> None:
         """Raise an InputError if it has what a flow model of the user's own would leave out."""
@@ -219,18 +232,21 @@ class Study(Frozen):
     def violations_of(self, layout: Layout) -> list[str]:
         """The same for a layout of any count."""
         found = []
-        outside = self.boundary.distance_outside(layout.x, layout.y) * ~layout.fixed
+        outside = self._uncut_boundary.distance_outside(layout.x, layout.y) * ~layout.fixed
         if count := np.count_nonzero(outside > FEASIBILITY_TOLERANCE):
             worst = np.argmax(outside)
             found.append(f"{count} outside the boundary, {layout.names[worst]} by {outside[worst]:.3f} m")
-        points = shapely.points(layout.x, layout.y)
+        points = shapely.points(*np.hstack([[layout.x, layout.y], self.neighbour_positions]))
+        names = [*layout.names, *(f"the neighbours' {name}" for each in self.neighbours for name in each.layout.names)]
+        free = np.pad(~layout.fixed, (0, len(points) - len(layout)))
         first, second = shapely.STRtree(points).query(points, "dwithin", self.min_spacing)
-        shortfall = np.where(first < second, self.min_spacing - shapely.distance(points[first], points[second]), 0)
+        counts = (first < second) & (free[first] | free[second])
+        shortfall = np.where(counts, self.min_spacing - shapely.distance(points[first], points[second]), 0)
         if count := np.count_nonzero(shortfall > FEASIBILITY_TOLERANCE):
             worst = np.argmax(shortfall)
             found.append(
                 f"{count} {'pair' if count == 1 else 'pairs'} closer than {self.min_spacing:g} m, "
-                f"{layout.names[first[worst]]} and {layout.names[second[worst]]} by {shortfall[worst]:.3f} m"
+                f"{names[first[worst]]} and {names[second[worst]]} by {shortfall[worst]:.3f} m"
             )
         return found
 
@@ -239,9 +255,10 @@ class Study(Frozen):
             return
         if self.economics.price is not None and self.wind.price is not None:
             raise InputError("both the economics and the wind give a price; leave one out")
+        powers = self.rated_powers[np.argsort(~self.slots.fixed, kind="stable")]
         for count in self.count_range or [self.n_turbines]:
             with located(f"{count} turbines"):
-                self.economics.check_covers(self.rated_powers[:count].sum())
+                self.economics.check_covers(powers[:count].sum())
 
 
 def _checked_range(counts: Any) -> tuple[int, int]:
@@ -256,29 +273,49 @@ def _checked_range(counts: Any) -> tuple[int, int]:
 def _slots(layout: Layout, counts: tuple[int, int], boundary: Boundary) -> Layout:
     if not counts[0] <= len(layout) <= counts[1]:
         raise InputError(f"the layout has {len(layout)} turbines, outside the range of {counts[0]}:{counts[1]}")
-    if np.ptp(layout.types):
-        raise InputError("a range of counts needs turbines of one type")
+    if len(np.unique(layout.types[~layout.fixed])) > 1:
+        raise InputError("a range of counts needs turbines of one type, other than those that are fixed")
     return layout.extended(counts[1], *boundary.geometry.representative_point().coords[0])
 
 
-def _clear_of(neighbours: tuple[Neighbour, ...], boundary: Boundary, spacing: float) -> Boundary:
-    discs = []
-    for layout in (each.layout for each in neighbours):
-        near = boundary.distance_outside(layout.x, layout.y) < spacing
-        discs += [Circle(x, y, spacing) for x, y in zip(layout.x[near], layout.y[near], strict=True)]
-    with located("neighbours"):
-        return Boundary([boundary.geometry], discs) if discs else boundary
+def _positions(neighbours: tuple[Neighbour, ...]) -> Floats:
+    return np.hstack([np.zeros((2, 0)), *([each.layout.x, each.layout.y] for each in neighbours)])
+
+
+def _checked_count(count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+        raise InputError(f"layout must be a Layout or a number of turbines of at least 1, not {count!r}")
+    with located("the layout"):
+        check_limit("turbines", int(count))
+    return int(count)
 
 
 def _starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
-    if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
-        raise InputError(f"layout must be a Layout or a number of turbines of at least 1, not {count!r}")
+    count = _checked_count(count)
     if len(types) > 1:
         raise InputError(f"with {len(types)} turbine types, a count is not enough: give a layout with their types")
-    _check_capacity(boundary, int(count), spacing)
-    with located("the layout"):
-        check_limit("turbines", int(count))
-    return Layout(*boundary.grid(int(count)))
+    _check_capacity(boundary, count, spacing)
+    return Layout(*boundary.grid(count))
+
+
+def _around_fixed(layout: Layout, boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
+    """Turbines that are not fixed lend their names and their type to those on the grid."""
+    count, fixed = _checked_count(count), layout.fixed
+    if (n_free := count - int(fixed.sum())) < 0:
+        raise InputError(f"{fixed.sum()} turbines are fixed, so the farm cannot have just {count}")
+    kept = layout.subset(fixed | (np.cumsum(~fixed) <= n_free))
+    if not n_free:
+        return kept
+    if len(types) > 1 and len(np.unique(layout.types[~fixed])) != 1:
+        raise InputError(
+            f"with {len(types)} turbine types, a count does not say which to add: "
+            "give a layout whose turbines that are not fixed are all of that type"
+        )
+    _check_capacity(boundary, n_free, spacing)
+    whole = kept.extended(count, 0.0, 0.0)
+    places = np.array([whole.x, whole.y])
+    places[:, ~whole.fixed] = boundary.grid(n_free, places[:, whole.fixed], spacing)
+    return whole.moved_to(*places)
 
 
 def _check_capacity(boundary: Boundary, count: int, spacing: float) -> None:
