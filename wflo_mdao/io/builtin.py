@@ -1,11 +1,11 @@
 """The IEA Wind Task 37 case studies (Baker et al. 2019, Thomas et al. 2023), from the examples that windIO ships."""
 
-from importlib.util import find_spec
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.windio.schema import package_folder
 from wflo_mdao.io.windio.system import Inputs, system_inputs
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary
@@ -29,10 +29,13 @@ BUILT_IN = {
 
 def builtin_inputs(name: str) -> Inputs:
     study = BUILT_IN[name]
-    package = Path(find_spec("windIO").origin).parent  # type: ignore[arg-type, union-attr]
-    path = package / "examples/plant/wind_energy_system" / f"IEA37_case_study_{study.case}_wind_energy_system.yaml"
+    path = (
+        package_folder()
+        / "examples/plant/wind_energy_system"
+        / f"IEA37_case_study_{study.case}_wind_energy_system.yaml"
+    )
     # The files name another wake model than the one behind the published results.
-    inputs = system_inputs(path, load_mapping(path)) | {"name": lambda: name, "wake": lambda: "iea37"}
+    inputs = system_inputs(path, load_mapping(path), Frame()) | {"name": lambda: name, "wake": lambda: "iea37"}
     if study.rings:
         inputs |= {"boundary": lambda: Boundary.circle(0, 0, study.radius), "layout": lambda: _rings(study)}
     return inputs

@@ -1,78 +1,110 @@
 """Read one input from a file, by the reader that suits it."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
+from wflo_mdao.io import iea37
 from wflo_mdao.io.boundary_table import read_boundary_table
+from wflo_mdao.io.floris_turbine import is_floris_turbine, read_floris_turbine
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.layout_table import read_layout_table
-from wflo_mdao.io.resource import Resource
+from wflo_mdao.io.netcdf_file import NETCDF_SUFFIXES, load_netcdf
+from wflo_mdao.io.resource import Resource, allow_only, source_settings, wind_settings
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.turbine_table import read_turbine_table
+from wflo_mdao.io.wasp.tab import read_tab
+from wflo_mdao.io.wasp.wrg import read_wrg
 from wflo_mdao.io.wind_table import read_wind_table
-from wflo_mdao.io.windio import farm, resource, site, turbine
-from wflo_mdao.io.windio.node import Node, validate
+from wflo_mdao.io.windio import farm, resource, site
+from wflo_mdao.io.windio.node import Place
+from wflo_mdao.io.windio.schema import part, validate
 from wflo_mdao.io.windio.system import Inputs, is_system, system_inputs
 from wflo_mdao.io.yaml_file import YAML_SUFFIXES, load_mapping
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.turbine import Turbine
-from wflo_mdao.plant.wind_rose import WindRose
+from wflo_mdao.plant.turbine import STANDARD_DENSITY, Turbine
+from wflo_mdao.plant.values import positive_number
 
-_Input = TypeVar("_Input")
+_HOLDS = {".wtg": "turbine", ".wrg": "wind", **dict.fromkeys(NETCDF_SUFFIXES, "wind")}
 
 
 def read_layout(source: Source, frame: Frame) -> Layout:
-    return _windio(source, "wind_farm", farm.read_layout) if _is_yaml(source) else read_layout_table(source, frame)
+    if (content := _yaml(source, "layout")) is None:
+        return read_layout_table(source, frame)
+    if iea37.is_iea37(content):
+        return iea37.read_layout(content, _place(source, frame))
+    return farm.read_layout(part(content, "wind_farm"), _place(source, frame), source.text("select"))
 
 
 def read_boundary(source: Source, frame: Frame) -> Boundary:
-    return _windio(source, "site", site.read_boundary) if _is_yaml(source) else read_boundary_table(source, frame)
+    if (content := _yaml(source, "boundary")) is None:
+        return read_boundary_table(source, frame)
+    if iea37.is_iea37(content):
+        return iea37.read_boundary(content, _place(source, frame))
+    return site.read_boundary(part(content, "site"), _place(source, frame))
 
 
 def read_wind(source: Source, frame: Frame, **settings: Any) -> Resource:
     """`settings` are the study's keys beside the file's name, such as the shear."""
-    if not _is_yaml(source):
+    content = _yaml(source, "wind")
+    if source.suffix == ".wrg":
+        return read_wrg(source, frame, **settings)
+    if source.suffix == ".tab":
+        return Resource(read_tab(source, **settings))
+    if content is None and source.suffix not in NETCDF_SUFFIXES:
         return Resource(read_wind_table(source, **settings))
-    if settings:
-        raise InputError(f"{', '.join(settings)} cannot be set beside a windIO file; put it in that file")
-    return Resource(_windio(source, "energy_resource", _wind_alone))
+    settings = wind_settings(source, settings)
+    allow_only(settings, "turbulence_intensity", "price", "shear_exponent", "reference_height")
+    if content is not None and iea37.is_iea37(content):
+        return Resource(iea37.read_wind(content, **settings))
+    content = {"wind_resource": load_netcdf(source.path)[0]} if content is None else part(content, "energy_resource")
+    if resource.read_air_density(content) not in (None, STANDARD_DENSITY):
+        raise InputError("wind_resource: density: can be honoured only in a whole system file, with a Cp_curve")
+    return resource.read_wind(content, _place(source, frame), **settings)
 
 
 def read_turbine(source: Source, **settings: Any) -> Turbine:
     """`settings` are the study's keys beside the file's name, such as the hub height."""
-    if not _is_yaml(source):
+    content = _yaml(source, "turbine")
+    if source.suffix == ".wtg":
+        from wflo_mdao.io.wasp.wtg import read_wtg  # most studies need no XML
+
+        return read_wtg(source, **settings)
+    if content is None:
         return read_turbine_table(source, **settings)
-    return _windio(source, "turbine", _turbine_alone)
+    settings = source_settings(source, settings, {"hub_height": "hub_height"})
+    allow_only(settings, "hub_height", "name")
+    if "hub_height" in settings:
+        settings["hub_height"] = positive_number("hub_height", settings["hub_height"])
+    if iea37.is_iea37(content):
+        return iea37.read_turbine(content).changed(**settings)
+    if is_floris_turbine(content):
+        return read_floris_turbine(content).changed(**settings)
+    is_alone = not content.keys() & {"wind_farm", "layouts"}
+    owner = {"turbines": part(content, "turbine")} if is_alone else part(content, "wind_farm")
+    return farm.chosen(farm.read_types(owner), source.text("select"), "turbine types").changed(**settings)
 
 
 def other_study_inputs(path: Path, content: dict[str, Any], frame: Frame) -> Inputs | None:
     """Of a YAML file that holds a whole study in another program's format. None if it is no such file."""
-    if not is_system(content):
-        return None
+    if "definitions" in content:
+        return iea37.study_inputs(path, content, frame.metres)
     with located(path):
+        if "floris_version" in content:
+            raise InputError("a FLORIS input file is no study; write one that names its turbine file, layout and wind")
+        if not is_system(content):
+            return None
         validate(content, "wind_energy_system")
-    return system_inputs(path, content)
+    return system_inputs(path, content, frame)
 
 
-def _is_yaml(source: Source) -> bool:
-    return source.suffix in YAML_SUFFIXES
+def _yaml(source: Source, wanted: str) -> dict[str, Any] | None:
+    """The content, if it is a YAML file."""
+    if (held := _HOLDS.get(source.suffix, wanted)) != wanted:
+        raise InputError(f"a {source.suffix} file holds the {held}, and the {wanted} is needed here")
+    return load_mapping(source.path) if source.suffix in YAML_SUFFIXES else None
 
 
-def _windio(source: Source, schema: str, read: Callable[[dict[str, Any]], _Input]) -> _Input:
-    content = load_mapping(source.path)
-    validate(content, schema)
-    return read(content)
-
-
-def _wind_alone(content: dict[str, Any]) -> WindRose:
-    if resource.read_air_density(content) not in (None, 1.225):
-        raise InputError("wind_resource: density: can be honoured only in a whole system file, with a Cp_curve")
-    return resource.read_wind(content)
-
-
-def _turbine_alone(content: dict[str, Any]) -> Turbine:
-    with Node(content) as node:
-        return turbine.read_turbine(node)
+def _place(source: Source, frame: Frame) -> Place:
+    return lambda x, y, crs: frame.metres(x, y, source.text("crs") or crs)

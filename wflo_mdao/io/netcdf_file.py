@@ -56,5 +56,5 @@ def _values(name: str, variable: Any) -> Any:
     data = np.ma.asarray(variable[...])
     if data.dtype.kind not in "fiub":
         return data.tolist()
-    numbers = data.astype(float).filled(np.nan)
+    numbers = np.ma.filled(data.astype(float), np.nan)
     return numbers if numbers.ndim else float(numbers)

@@ -166,9 +166,9 @@ def _fault(error: yaml.YAMLError, text: str) -> str:
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         return f"not valid YAML: {error}"
-    line = "".join(re.split(r"\r\n?|\n", text)[mark.line : mark.line + 1])
+    written = "".join(re.split(r"\r\n?|\n", text)[mark.line : mark.line + 1])
     problem, start = getattr(error, "problem", ""), getattr(error, "context_mark", None)
-    if re.match(r" *\t", line):
+    if re.match(r" *\t", written):
         problem = "it is indented with a tab; use spaces"
     elif "escape" in problem or "hexdecimal" in problem:
         problem = "a backslash in double quotes starts an escape; use single quotes, or / in a file's name"

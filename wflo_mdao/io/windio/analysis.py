@@ -9,6 +9,7 @@ from wflo_mdao.plant.wake_model import PRESETS, WakeModel
 
 _PRESETS = {"Bastankhah2014": "bastankhah2014", "Bastankhah2016": "bastankhah2016", "Jensen": "jensen"}
 _FAMILIES = {"iea37": "bastankhah2014", "niayifar": "bastankhah2016", "jensen-cosine": "jensen"}
+_FLORIS = "floris-gch"
 _OWN_PRESETS = [name for name in PRESETS if not WakeModel(name).is_floris]
 _CRESPO = ("crespo_constant", "crespo_induction_exponent", "crespo_ti_exponent", "crespo_distance_exponent")
 
@@ -19,6 +20,8 @@ def read_wake(attributes: dict[str, Any]) -> WakeModel:
         node.skip_aloud("model_outputs_specification", "outputs", reason="wflo reports AEP over all wind states")
         with node.child("flow_model") as flow_model:
             named = flow_model.take("name")
+        if named == _FLORIS and "analysis" not in node:
+            return WakeModel(named)
         if named and named not in _OWN_PRESETS:
             warnings.warn(
                 f"windIO flow_model: {named!r} is not run; wflo uses its own kernels", InputWarning, stacklevel=2
@@ -46,6 +49,37 @@ def read_wake(attributes: dict[str, Any]) -> WakeModel:
                 blockage.choose("name", {"None": None})
     with located("analysis"):
         return WakeModel(preset, **{name: value for name, value in settings.items() if value is not None})
+
+
+def wake_content(wake: WakeModel) -> dict[str, Any]:
+    """The attributes that `read_wake` takes back to this model, as far as windIO has keys for its settings."""
+    if wake.is_floris:
+        return {"flow_model": {"name": _FLORIS}}
+    settings, family = wake.settings, _FAMILIES.get(wake.preset, wake.preset)
+    deficit = {
+        "name": next(name for name, preset in _PRESETS.items() if preset == family),
+        "wake_expansion_coefficient": {"k_a": wake["expansion"], "k_b": wake["expansion_per_ti"]},
+        "use_effective_ws": wake["deficit_scale"].startswith("local"),
+    }
+    analysis = {
+        "wind_deficit_model": deficit | ({"ceps": wake["ceps"]} if "ceps" in settings else {}),
+        "axial_induction_model": "Madsen" if settings.get("induction") == "madsen" else "1D",
+        "superposition_model": {"ws_superposition": wake["superposition"].title()},
+        "turbulence_model": {"name": "None"},
+        "deflection_model": {"name": "None"},
+    }
+    if wake["turbulence"] != "off":
+        analysis["turbulence_model"] = {"name": "CrespoHernandez", "coefficents": [wake[key] for key in _CRESPO]}
+        analysis["superposition_model"] = {"ws_superposition": wake["superposition"].title(), "ti_superposition": "Max"}
+    if wake["deflection"] == "jimenez":
+        analysis["deflection_model"] = {"name": "Jimenez", "beta": wake["deflection_decay"]}
+    if wake.preset != "jensen" and settings.get("rotor_average") != "disc":
+        side = round(wake["rotor_points"] ** 0.5)
+        averaging = dict.fromkeys(("background_averaging", "wake_averaging"), "grid" if side > 1 else "center")
+        analysis["rotor_averaging"] = averaging | dict.fromkeys(
+            ("n_x_grid_points", "n_y_grid_points") * (side > 1), side
+        )
+    return {"flow_model": {"name": wake.preset}, "analysis": analysis}
 
 
 def _deficit(analysis: Node, preset: str | None) -> tuple[str, dict[str, Any], bool]:

@@ -1,15 +1,17 @@
 """A windIO wind farm: its layout and its turbine types."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from wflo_mdao.io.windio.node import Node
+from wflo_mdao.io.windio.node import Node, Place
 from wflo_mdao.io.windio.turbine import read_turbine
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.values import finite_vector
+
+_Item = TypeVar("_Item")
 
 
 def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[Turbine]:
@@ -17,6 +19,8 @@ def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[T
     if ("turbines" in farm) == ("turbine_types" in farm):
         raise InputError("give either turbines or turbine_types")
     listed = {"turbines": farm["turbines"]} if "turbines" in farm else farm["turbine_types"]
+    if not listed:
+        raise InputError("turbine_types is empty")
     types = []
     for key in _in_order(listed):
         with located(key if "turbines" in farm else f"turbine_types: {key}"), Node(listed[key]) as node:
@@ -24,17 +28,26 @@ def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[T
     return types
 
 
-def read_layout(farm: dict[str, Any]) -> Layout:
+def chosen(items: list[_Item], select: str | None, kind: str) -> _Item:
+    numbered = {str(number): item for number, item in enumerate(items, start=1)}
+    if select is None and len(items) == 1:
+        return items[0]
+    if select not in numbered:
+        raise InputError(f"it has {len(items)} {kind}; give this file as that input, with #select=1 for the first")
+    return numbered[select]
+
+
+def read_layout(farm: dict[str, Any], place: Place, select: str | None = None) -> Layout:
     with Node(farm) as node:
         node.skip("name", "turbines", "electrical_substations", "electrical_collection_array", "foundations", "O_&_M")
         keys = [str(key) for key in _in_order(node.take("turbine_types", {}))]
         layouts = node.need("layouts")
-    if isinstance(layouts, list) and len(layouts) != 1:
-        raise InputError(f"layouts: there are {len(layouts)}, and wflo works on one")
-    with located("layouts"), Node(layouts[0] if isinstance(layouts, list) else layouts) as node:
+    with (
+        located("layouts"),
+        Node(chosen(layouts if isinstance(layouts, list) else [layouts], select, "layouts")) as node,
+    ):
         with node.child("coordinates") as coordinates:
-            x, y = coordinates.need("x"), coordinates.need("y")
-            coordinates.check_crs()
+            x, y = coordinates.positions(place)
             if np.ptp(finite_vector("z", coordinates.take("z", 0))) > 0:
                 raise InputError("z: ground heights that differ cannot be honoured; wflo models flat sites")
         types = node.take("turbine_types")

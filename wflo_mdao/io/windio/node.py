@@ -1,14 +1,17 @@
 """Walk a windIO mapping so that no key goes unnoticed."""
 
-import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import jsonschema
+from numpy.typing import ArrayLike
 
 from wflo_mdao.plant.errors import InputError, InputWarning, located
+from wflo_mdao.plant.values import Floats, finite_vector, same_length
+
+# Brings x and y, in the CRS that the file states, onto the study's map.
+Place = Callable[[ArrayLike, ArrayLike, str | None], tuple[Floats, Floats]]
 
 
 class Node:
@@ -50,30 +53,21 @@ class Node:
             raise InputError(f"{key}: {value!r} cannot be honoured; wflo has {', '.join(map(str, meanings))}")
         return meanings.get(value)
 
-    def check_crs(self) -> None:
-        """Coordinates are taken as metres on a map, so a `crs` that says otherwise is refused."""
-        crs = str(self.take("crs", ""))
-        if re.search(r"proj=(longlat|latlon)|epsg:(4326|4258|4269)\b|units=(?!m\b)", crs, re.IGNORECASE):
-            raise InputError(f"crs: {crs!r} cannot be honoured; project the coordinates to metres")
+    def positions(self, place: Place) -> tuple[Floats, Floats]:
+        x, y = finite_vector("x", self.need("x")), finite_vector("y", self.need("y"))
+        same_length(x=x, y=y)
+        crs = self.take("crs")
+        with located("crs"):
+            return place(x, y, str(crs) if crs else None)
 
     def skip(self, *keys: str) -> None:
         """Pass over keys that have no bearing on energy or layout."""
         for key in keys:
             self.take(key)
 
+    def skip_rest(self) -> None:
+        self._left.clear()
+
     def skip_aloud(self, *keys: str, reason: str) -> None:
         if present := [key for key in keys if self.take(key) is not None]:
             warnings.warn(f"windIO {', '.join(present)}: not used, because {reason}", InputWarning, stacklevel=2)
-
-
-def validate(content: dict[str, Any], schema: str) -> None:
-    import windIO
-
-    if isinstance(content.get("optimisation"), dict):  # windIO's schema has broken references under the other keys
-        content = content | {"optimisation": {k: v for k, v in content["optimisation"].items() if k == "constraints"}}
-    try:
-        windIO.validate(content, f"plant/{schema}")
-    except jsonschema.ValidationError as error:
-        found = re.findall(r'path `\$\.?(.*?)` with error message: "(.*)"', error.message)
-        faults = [f"{place or 'top level'}: {text if len(text) < 160 else '…' + text[-120:]}" for place, text in found]
-        raise InputError(f"not a valid windIO {schema}: {'; '.join(faults[:3])}") from None

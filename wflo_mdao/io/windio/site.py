@@ -4,33 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.io.windio.node import Node
+from wflo_mdao.io.windio.node import Node, Place
 from wflo_mdao.plant.boundary import Boundary, Circle, Shape
 from wflo_mdao.plant.errors import located
-from wflo_mdao.plant.values import finite_vector, same_length
 
 
-def read_boundary(site: dict[str, Any]) -> Boundary:
+def read_boundary(site: dict[str, Any], place: Place) -> Boundary:
     with Node(site) as node:
         node.skip("name", "energy_resource", "bathymetry", "roads")
-        return Boundary(read_shapes(node, "boundaries"), read_shapes(node, "exclusions"))
+        return Boundary(read_shapes(node, "boundaries", place), read_shapes(node, "exclusions", place))
 
 
-def read_shapes(parent: Node, key: str) -> list[Shape]:
+def read_shapes(parent: Node, key: str, place: Place) -> list[Shape]:
     shapes: list[Shape] = []
     with parent.child(key) as node:
         for index, polygon in enumerate(node.take("polygons", [])):
             with located(f"polygons[{index}]"), Node(polygon) as vertices:
                 vertices.skip("z")
-                vertices.check_crs()
-                x, y = finite_vector("x", vertices.need("x")), finite_vector("y", vertices.need("y"))
-                same_length(x=x, y=y)
-                shapes.append(np.column_stack([x, y]))
+                shapes.append(np.column_stack(vertices.positions(place)))
         if "circle" in node:
             with node.child("circle") as circle:
                 with circle.child("center") as centre:
                     centre.skip("z")
-                    centre.check_crs()
-                    east, north = centre.need("x"), centre.need("y")
-                shapes.append(Circle(east, north, circle.need("radius")))
+                    east, north = centre.positions(place)
+                shapes.append(Circle(east[0], north[0], circle.need("radius")))
     return shapes

@@ -1,0 +1,1 @@
+"""WAsP's turbine, wind climate and resource grid files."""
