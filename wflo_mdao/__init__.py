@@ -68,6 +68,7 @@ _HOMES = {
     "plot_prices": "report.counts",
     "plot_rose": "report.rose_plot",
     "plot_spread": "report.spread_plot",
+    "plot_wake_field": "report.wake_field_plot",
     "price_sweep": "report.counts",
     "read_boundary": "io.readers",
     "read_layout": "io.readers",

@@ -18,7 +18,7 @@ def plot_convergence(history: Sequence[Any], label: str = "Objective", seconds: 
     axes.step([*times, max(times[-1], seconds or 0)], [*values, values[-1]], where="post", color="#33658a")
     axes.plot(times[-1], values[-1], "o", color="#c1440e", label="Last improvement")
     axes.set(xlabel="Search time (s)", ylabel=label)
-    axes.ticklabel_format(useOffset=False)
+    axes.ticklabel_format(style="plain", useOffset=False)
     axes.grid(color="#e6eaed")
     axes.legend(loc="lower right" if values[-1] >= values[0] else "upper right", frameon=False, fontsize="small")
     return figure

@@ -22,7 +22,13 @@ def headlines(figures: dict[str, Any]) -> list[Headline]:
         Headline("AEP", f"{figures['aep_gwh']:,.2f}", "GWh", "with geometric yaw" if is_steered else "after wakes"),
         *(_gains(figures) if "gain_percent" in figures else []),
         Headline("Wake loss", f"{loss:z.2f}", "%", f"of {ideal:,.2f} GWh without wakes"),
-        Headline("Feasible", "Yes" if feasible else "No", "", "boundary and spacing, to 1 mm", not feasible),
+        Headline(
+            "Feasible",
+            "Yes" if feasible else "No",
+            "",
+            "boundary and spacing, within 1\N{NO-BREAK SPACE}mm",
+            not feasible,
+        ),
         *_money(figures),
         *(_steering(figures) if is_steered else []),
     ]
@@ -60,7 +66,7 @@ def _money(figures: dict[str, Any]) -> list[Headline]:
 
 
 def _yearly(label: str, usd: float, detail: str) -> Headline:
-    return Headline(label, f"{usd / 1e6:z,.2f}", "million USD", detail)
+    return Headline(label, f"{usd / 1e6:z,.2f}", "M USD", detail)
 
 
 def _steering(figures: dict[str, Any]) -> list[Headline]:

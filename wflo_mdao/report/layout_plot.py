@@ -1,6 +1,9 @@
 """A layout on its site."""
 
+from typing import Any
+
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -12,6 +15,8 @@ from wflo_mdao.report.site_map import add_legend, draw_neighbours, draw_site, ma
 from wflo_mdao.report.yields import Yields
 
 _MOST_LABELS, _LONGEST_LABEL = 100, 10
+_LABEL: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": "#33424d", "parse_math": False}
+_MAP_POINTS = 260  # about the width that a map's axes come to have
 _NARROWEST_SCALE = 0.1  # percent, so that rounding errors get no colours of their own
 
 
@@ -62,22 +67,22 @@ def _draw(
 
 
 def _label(axes: Axes, layout: Layout, size: float) -> None:
-    """Unless the names would crowd the map, or the font lacks their letters."""
-    font, letters = get_font(findfont(FontProperties())), set("".join(layout.names))
-    if len(layout) > _MOST_LABELS or not all(font.get_char_index(ord(letter)) for letter in letters):
+    """Leaves out a name that would cover a turbine or another name, or whose letters the font lacks."""
+    if len(layout) > _MOST_LABELS:
         return
-    points = 7 if len(layout) <= 40 else 5
+    font, height, radius = get_font(findfont(FontProperties())), 7 if len(layout) <= 40 else 5.5, size**0.5 / 2
+    metres = np.ptp(axes.get_xlim()) / _MAP_POINTS
+    taken = list(shapely.buffer(shapely.points(layout.x / metres, layout.y / metres), radius))
     for name, x, y in zip(layout.names, layout.x, layout.y, strict=True):
         text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
-        axes.annotate(
-            text,
-            (x, y),
-            (0, 0.7 * size**0.5),
-            textcoords="offset points",
-            ha="center",
-            va="bottom",
-            fontsize=points,
-            color="#33424d",
-            parse_math=False,
-            in_layout=False,
-        )
+        if not all(font.get_char_index(ord(letter)) for letter in text):
+            continue
+        half = np.array([0.32 * len(text), 0.4]) * height
+        for side in ((0, 1), (1, 0), (-1, 0), (0, -1)):
+            offset = side * (half + radius + 1.5)
+            centre = np.array([x, y]) / metres + offset
+            if not shapely.intersects(box := shapely.box(*(centre - half), *(centre + half)), taken).any():
+                label = axes.annotate(text, (x, y), offset, textcoords="offset points", fontsize=height, **_LABEL)
+                label.set_in_layout(False)
+                taken.append(box)
+                break

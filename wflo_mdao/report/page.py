@@ -12,7 +12,7 @@ from wflo_mdao.plant.study import Study
 from wflo_mdao.report.headlines import alerts, headlines
 from wflo_mdao.report.pictures import layout_pictures, search_pictures, wind_pictures
 from wflo_mdao.report.result_plots import method_plots
-from wflo_mdao.report.settings import repeatability, run_rows, study_rows
+from wflo_mdao.report.settings import repeatability, run_rows, study_rows, turbine_count
 from wflo_mdao.report.summary import coarse_gain_warning
 from wflo_mdao.report.yields import Yields
 
@@ -41,6 +41,7 @@ def report_html(
     )
     page = environment.get_template("page.html").render(
         study=result,
+        count=turbine_count(len(layout)),
         is_compared=is_compared,
         headlines=headlines(figures),
         alerts=alerts(figures),
@@ -59,11 +60,13 @@ def report_html(
 def _turbine_rows(start: Study, yields: Yields) -> list[dict[str, Any]]:
     """Turbines are matched with those of the start by name."""
     layout, first, losses = yields.layout, start.layout, yields.loss
+    types = [each.name for each in start.turbine_types]
+    types = types if len(set(types)) == len(types) else [f"{index}: {name}" for index, name in enumerate(types)]
     origins = {name: (x, y) for name, x, y in zip(first.names, first.x, first.y, strict=True)}
     return [
         {
             "name": name,
-            "type": start.turbine_types[layout.types[i]].name,
+            "type": types[layout.types[i]],
             "x": layout.x[i],
             "y": layout.y[i],
             "aep": yields.aep[i],

@@ -12,6 +12,9 @@ from wflo_mdao.report.convergence_plot import plot_convergence
 from wflo_mdao.report.layout_plot import comparable_maps
 from wflo_mdao.report.result_plots import objective_label
 from wflo_mdao.report.rose_plot import plot_rose
+from wflo_mdao.report.settings import turbine_count
+from wflo_mdao.report.wake_field import MOST_TURBINES, WakeField, count_with_neighbours
+from wflo_mdao.report.wake_field_plot import field_map
 from wflo_mdao.report.yields import Yields
 
 _DPI = 170
@@ -40,7 +43,7 @@ def layout_pictures(study: Study, before: Yields | None, after: Yields) -> list[
         _picture(
             figure,
             title,
-            f"{each.aep.sum():,.2f} GWh, with a wake loss of {each.farm_loss:z.2f} %.",
+            f"{each.aep.sum():,.2f} GWh from {turbine_count(len(each.layout))}; wake loss {each.farm_loss:z.2f} %.",
             f"Map of the site. Its turbines lose from {each.loss.min():z.1f} to {each.loss.max():z.1f} % to wakes.",
         )
         for (title, each), figure in zip(shown.items(), comparable_maps(study, *shown.values()), strict=True)
@@ -50,8 +53,19 @@ def layout_pictures(study: Study, before: Yields | None, after: Yields) -> list[
 def wind_pictures(study: Study) -> list[Picture]:
     wind = study.wind
     mean = (wind.probability * wind.speeds).sum() / wind.probability.sum()
-    caption = f"How often the wind comes from each direction. The mean speed is {mean:.1f} m/s."
-    return [_picture(plot_rose(wind), "Wind rose", caption, "Polar chart of the wind by direction and speed.")]
+    caption = f"The share of the time that the wind comes from each direction, by speed. Its mean is {mean:.1f} m/s."
+    alt = "Polar chart of the wind by direction and speed."
+    if count_with_neighbours(study) > MOST_TURBINES:
+        caption += f" No wake field is drawn for more than {MOST_TURBINES:,} turbines."
+        return [_picture(plot_rose(wind), "Wind rose", caption, alt)]
+    return [_picture(plot_rose(wind), "Wind rose", caption, alt), _wake_picture(WakeField(study))]
+
+
+def _wake_picture(field: WakeField) -> Picture:
+    caption = "In the direction that brings the most energy, at the speed at which wakes cost the most"
+    caption += ", with geometric yaw." if field.study.steering else "."
+    alt = f"Map of the wind speed among the turbines, in {field.free_speed:.1f} m/s from {field.direction:.4g}°."
+    return _picture(field_map(field, 5.4), "Wake field", caption, alt)
 
 
 def search_pictures(figures: dict[str, Any], history: Sequence[Any], plots: dict[str, Figure]) -> list[Picture]:

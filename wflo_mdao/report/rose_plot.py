@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Floats
 from wflo_mdao.plant.wind_rose import WindRose
 
 _BANDS = {"below 4": 0, "4–8": 4, "8–12": 8, "12–16": 12, "16–20": 16, "20 and above": 20}  # from this speed
@@ -14,14 +15,7 @@ _MOST_PETALS = 36
 
 def plot_rose(wind: WindRose | Study) -> Figure:
     """How often the wind comes from each direction, by speed. More than 36 directions are gathered in 10° sectors."""
-    wind = wind.wind if isinstance(wind, Study) else wind
-    directions, petal = np.unique(wind.directions, return_inverse=True)
-    if len(directions) > _MOST_PETALS:
-        wind = wind.resampled(360 / _MOST_PETALS)
-        directions, petal = np.unique(wind.directions, return_inverse=True)
-    shares = np.zeros((len(_BANDS), len(directions)))
-    band = np.digitize(wind.speeds, list(_BANDS.values())) - 1
-    np.add.at(shares, (band, petal[:, None]), 100 * wind.probability)
+    directions, shares = _petals(wind.wind if isinstance(wind, Study) else wind)
     width = 0.9 * min(np.diff(np.r_[directions, directions[0] + 360]).min(), 30)
 
     figure = Figure(figsize=(5.4, 4.4), layout="constrained")
@@ -31,10 +25,22 @@ def plot_rose(wind: WindRose | Study) -> Figure:
         if share.any():
             axes.bar(np.radians(directions), share, np.radians(max(width, 2)), top - share, color=colour, label=label)
     axes.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
-    axes.set_yticks(MaxNLocator(4).tick_values(0, shares.sum(axis=0).max())[1:])
+    longest = shares.sum(axis=0).max()
+    axes.set_yticks([tick for tick in MaxNLocator(5, steps=[1, 2, 5]).tick_values(0, longest) if 0 < tick < longest])
     axes.yaxis.set_major_formatter("{x:g} %")
     axes.tick_params(axis="y", labelsize="small")
     axes.grid(color="#d5dbe0")
     axes.set(rlabel_position=directions[np.argmin(shares.sum(axis=0))] if len(directions) > 4 else 22.5)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small", title="Wind speed (m/s)")
     return figure
+
+
+def _petals(wind: WindRose) -> tuple[Floats, Floats]:
+    """Their directions, and percent of the time on the axes (band, direction)."""
+    directions, petal = np.unique(wind.directions, return_inverse=True)
+    lowest, total = list(_BANDS.values()), wind.probability.sum()
+    table = np.zeros((len(directions), len(lowest)))
+    np.add.at(table, (petal[:, None], np.digitize(wind.speeds, lowest) - 1), wind.probability / total)
+    banded = WindRose(directions, lowest, table)
+    banded = banded.resampled(360 / _MOST_PETALS) if len(directions) > _MOST_PETALS else banded
+    return banded.directions, 100 * total * banded.probability.T

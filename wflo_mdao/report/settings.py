@@ -29,7 +29,7 @@ def study_rows(study: Study) -> dict[str, str]:
         "Wake model": study.wake.preset + (f": {_listed(study.wake.settings)}" if study.wake.settings else ""),
     }
     if study.neighbours:
-        rows["Neighbours"] = " + ".join(str(len(each.layout)) for each in study.neighbours) + " turbines"
+        rows["Neighbours"] = "; ".join(turbine_count(len(each.layout)) for each in study.neighbours)
     if study.steering:
         rows["Steering"] = _listed(study.steering.settings)
     if study.economics:
@@ -66,6 +66,10 @@ def repeatability(figures: dict[str, Any]) -> str | None:
             "machine and its load. With a seed, a limit on evaluations and none on time, a run repeats exactly."
         )
     return "No time limit applied, so the same inputs, seed and versions give the same layout on the same machine."
+
+
+def turbine_count(count: int) -> str:
+    return "1 turbine" if count == 1 else f"{count:,} turbines"
 
 
 def _listed(settings: Mapping[str, Any]) -> str:

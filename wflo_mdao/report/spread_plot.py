@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 def plot_spread(results: Mapping[str, Sequence[float]], label: str = "AEP (GWh)") -> Figure:
     """A box for each named list of results, with every result drawn on it."""
-    figure = Figure(figsize=(2.5 + 1.5 * len(results), 4.5), layout="constrained")
+    figure = Figure(figsize=(max(2.5 + 1.5 * len(results), 5.4), 4.4), layout="constrained")
     axes = figure.subplots()
     axes.boxplot(list(results.values()), tick_labels=list(results), widths=0.5, showfliers=False)
     for place, values in enumerate(results.values(), start=1):
