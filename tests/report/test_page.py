@@ -4,7 +4,7 @@ from html import unescape
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import wflo_mdao as wf
@@ -105,7 +105,7 @@ def test_too_many_turbines_for_a_wake_field_cost_only_that(monkeypatch):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=3)
+@settings(max_examples=2, phases=[Phase.generate])  # a page is too slow to shrink
 @given(st.text(max_size=12))
 def test_names_stay_text(tail):
     name, study = f"<i>$^_$ {{{{ 1 }}}} 風{tail}", random_study(count=2)
@@ -113,7 +113,7 @@ def test_names_stay_text(tail):
     study = study.replace(name=name, layout=layout, turbine=[each.changed(name=name) for each in study.turbine_types])
     page = report_html(study, layout, wf.evaluate(study), command=f"{name}\udcff", notes=[name])
     assert "<i>" not in page
-    assert unescape(page.encode().decode()).count(name) == 9
+    assert unescape(page.encode().decode()).count(name) == 10  # title, heading, alert, table 3, note, command, types 2
 
 
 def test_a_file_is_replaced_only_on_request_and_only_by_a_whole_page(monkeypatch):

@@ -46,5 +46,5 @@ def test_maps_share_a_scale_and_mark_what_is_special():
     marks = {label: mark for mark, label in zip(*second.get_legend_handles_labels(), strict=True)}
     assert marks.keys() == {"Excluded", "Fixed", "Neighbours (1 of 2 in view)"}
     assert marks["Fixed"].get_offsets().tolist() == [[close.x[1], close.y[1]]]
-    assert marks["Excluded"].get_path().contains_points(UTM + [(375, 300), (750, 300)]).tolist() == [True, False]
+    assert marks["Excluded"].get_path().contains_points(np.add(UTM, [(375, 300), (750, 300)])).tolist() == [True, False]
     assert [text.get_text() for text in second.texts] == ["T1", "T2", "T3"]

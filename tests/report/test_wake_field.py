@@ -63,7 +63,7 @@ def test_the_picture_holds_the_speeds_of_floris_where_they_belong():
     boundary = wf.Boundary.polygon([(0, 0), (900, 0), (900, 400), (0, 400)])
     study = wf.Study(turbine=turbine(), wind=wind, boundary=boundary, layout=layout, wake="floris-gch")
     (image,) = wf.plot_wake_field(study).axes[0].images
-    (west, east, south, north), speeds = image.get_extent(), image.get_array()
+    (west, east, south, north), speeds = image.get_extent(), image.get_array().data
     x, y = np.array([250, 250, 850]), np.array([150, 400, 480])
     drawn = speeds[
         ((y - south) / (north - south) * speeds.shape[0]).astype(int),
