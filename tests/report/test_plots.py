@@ -34,6 +34,15 @@ def test_convergence_runs_on_to_the_end_of_the_search():
         wf.plot_convergence([])
 
 
+@pytest.mark.filterwarnings("error")
+def test_names_on_a_map_are_plain_and_legible():
+    layout = wf.Layout([0, 400, 800, 1200], [0, 0, 0, 0], ["$^_$", "風車", "a very long name", "A\t"])
+    study = random_study(mixed=False).replace(layout=layout, boundary=wf.Boundary.circle(600, 0, 600))
+    (figure,) = comparable_maps(study, Yields.of(study, layout))
+    figure.draw_without_rendering()
+    assert [text.get_text() for text in figure.axes[0].texts] == ["$^_$", "a very lo…"]
+
+
 def test_maps_share_a_scale_and_mark_what_is_special():
     study = random_study(count=3, mixed=False)
     neighbour = wf.Neighbour(wf.Layout(UTM[0] - [400, 50_000], UTM[1] + [0, 0]), turbine())

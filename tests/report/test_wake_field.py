@@ -24,7 +24,7 @@ def pywake_speeds(study, field):
     "wake", ["bastankhah2014", wf.WakeModel(superposition="linear", deficit_scale="local"), "jensen"], ids=str
 )
 def test_it_is_pywakes_flow_map(wake):
-    study = random_study(wake=wake)
+    study = random_study(wake=wake, mixed=wake != "jensen")  # PyWake's Jensen differs behind a smaller rotor
     field = WakeField(study, 223, 9.2)
     speeds = field.speeds_at(X.ravel(), Y.ravel())
     assert speeds == pytest.approx(pywake_speeds(study, field), abs=1e-4)

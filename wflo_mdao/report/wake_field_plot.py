@@ -10,7 +10,7 @@ from wflo_mdao.report.site_map import add_legend, draw_neighbours, draw_site, ma
 from wflo_mdao.report.wake_field import WakeField, count_with_neighbours
 
 _MOST_POINTS = 120_000
-_MOST_PAIRS, _MOST_FLORIS_PAIRS = 1e8, 4e6  # points x turbines, which the time follows
+_MOST_PAIRS, _MOST_FLORIS_PAIRS = 1e8, 2e6  # points x turbines, which the time follows
 
 
 def plot_wake_field(
