@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wflo_mdao as wf
-from tests.farms import UTM
+from tests.farms import UTM, random_study
 from wflo_mdao.physics.outline import boundary_margins, build_outline
+from wflo_mdao.search.site import build_site, random_step
 
 
 def star(rng, size):
@@ -29,6 +30,32 @@ def test_signed_distance_against_shapely(seed):
     )
     feet = shapely.points(x - margin * by_x, y - margin * by_y)
     assert shapely.distance(boundary.geometry.boundary, feet).max() < 2e-4
+
+
+def coast(rng, size, count):
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    radii = size * np.exp(np.cumsum(rng.normal(size=count)) * rng.choice([0, 0.3]) / count**0.5)
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_detailed_outline_against_shapely(seed):
+    rng = np.random.default_rng(seed)
+    holes = [UTM + rng.uniform(-900, 900, 2) + coast(rng, 60, rng.integers(5, 300)) for _ in range(5 * seed)]
+    boundary = wf.Boundary([UTM + coast(rng, 1000, 70 * 2**seed)], holes)
+    vertices, edge = rng.choice(np.vstack(boundary.rings()), 300), boundary.geometry.boundary
+    x, y = (vertices + rng.normal(size=(300, 2)) * 10 ** rng.uniform(-2, 4, (300, 1))).T
+    distance, inside = shapely.distance(edge, shapely.points(x, y)), shapely.contains_xy(boundary.geometry, x, y)
+    margin = boundary_margins(build_outline(boundary), x, y)[0]
+    assert margin == pytest.approx(np.where(inside, distance, -distance), abs=1e-7)
+    site, stream = build_site(random_study().replace(boundary=boundary)), np.zeros(1, dtype=np.uint64)
+    steps = np.array([random_step(site, stream, *vertex) for vertex in np.repeat(vertices, 5, axis=0)])
+    assert boundary.distance_outside(*steps.T).max() < 1e-7
+
+
+def test_positions_that_are_not_finite_give_no_margin():
+    outline = build_outline(wf.Boundary.polygon(coast(np.random.default_rng(0), 1000, 500)))
+    assert not (boundary_margins(outline, [np.nan, np.inf, 0, 1e200], [0, 0, -np.inf, 0])[0] >= 0).any()
 
 
 def test_a_circle_is_exact():

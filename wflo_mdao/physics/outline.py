@@ -1,27 +1,38 @@
 """Signed distance to a boundary of any number of regions and holes: positive inside, negative outside."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from wflo_mdao.physics.jit import inline, kernel
+from wflo_mdao.physics.edge_tree import EdgeTree, build_tree, nearest_edge
+from wflo_mdao.physics.jit import Indices, inline, kernel
 from wflo_mdao.plant.boundary import Boundary, Circle
 from wflo_mdao.plant.values import Floats
 
-_LEAF = 8  # edges in the smallest box
+_FEW_EDGES = 64  # which need no field
+_FIELD_POINTS = 16_000
+_FIELD_MARGIN = 0.15  # of the site's width and height, on each side
 _ROUNDING = 1e-6  # m
 
 
 class Outline(NamedTuple):
     circles: Floats  # (circle, 4): x, y, radius, and 1 if the site lies inside it or -1 if outside
     edges: Floats  # (edge, 7): start x and y, unit vector, length, the sign beyond the start and beyond the end
-    boxes: Floats  # (node, 4): a binary tree of bounding boxes, with the children of k at 2k and 2k + 1
+    tree: EdgeTree
+    field: Floats  # (row, column): the signed distance on a square grid; empty if the edges are few
+    guesses: Indices  # (row, column): the nearest edge there
+    corner: tuple[float, float]  # of that grid
+    per_metre: float  # its lines
 
 
+@lru_cache(maxsize=2)
 def build_outline(boundary: Boundary) -> Outline:
-    circles, edges = [], [np.zeros((0, 7))]
-    for ring in boundary.rings():
+    circles, edges, rings = [], [np.zeros((0, 7))], boundary.rings()
+    for index in KDTree([ring[0] for ring in rings], leafsize=1).indices:  # those that lie together share a branch
+        ring = rings[index]
         step = np.roll(ring, -1, axis=0) - ring
         length = np.hypot(*step.T)
         unit = step / length[:, None]
@@ -33,7 +44,20 @@ def build_outline(boundary: Boundary) -> Outline:
             edges.append(np.column_stack([ring, unit, length, -np.sign(turn), -np.sign(np.roll(turn, -1))]))
     table = np.ascontiguousarray(np.vstack(edges))
     _settle_shared_corners(table)
-    return Outline(np.array(circles, dtype=float).reshape(-1, 4), table, _box_tree(table))
+    discs = np.array(circles, dtype=float).reshape(-1, 4)
+    outline = Outline(discs, table, build_tree(table), np.zeros((0, 0)), np.zeros((1, 1), np.uint32), (0.0, 0.0), 1.0)
+    return _with_field(outline, *boundary.bounds) if len(table) + len(discs) > _FEW_EDGES else outline
+
+
+def _with_field(outline: Outline, west: float, south: float, east: float, north: float) -> Outline:
+    size = np.array([east - west, north - south])
+    corner, size = [west, south] - _FIELD_MARGIN * size, (1 + 2 * _FIELD_MARGIN) * size
+    pitch = max(math.sqrt(size.prod() / _FIELD_POINTS), 4 * size.max() / _FIELD_POINTS)
+    shape = np.ceil(size[::-1] / pitch).astype(int) + 1
+    outline = outline._replace(field=np.zeros(shape), guesses=np.zeros(shape, np.uint32))
+    outline = outline._replace(corner=(float(corner[0]), float(corner[1])), per_metre=float(1 / pitch))
+    _fill_field(outline)
+    return outline
 
 
 def _settle_shared_corners(edges: Floats) -> None:
@@ -51,25 +75,10 @@ def _settle_shared_corners(edges: Floats) -> None:
 
 def _follows(ring: Floats, lengths: Floats, circle: Circle) -> bool:
     """Whether a ring is a whole, uncut circle."""
+    if abs(math.dist(ring[0], (circle.x, circle.y)) - circle.radius) >= _ROUNDING:
+        return False
     radii = np.hypot(ring[:, 0] - circle.x, ring[:, 1] - circle.y)
     return bool(np.abs(radii - circle.radius).max() < _ROUNDING and lengths.max() ** 2 / (8 * circle.radius) < 1e-3)
-
-
-def _box_tree(edges: Floats) -> Floats:
-    n_leaves = 1 << max(math.ceil(len(edges) / _LEAF) - 1, 0).bit_length()
-    ends = np.stack([edges[:, :2], edges[:, :2] + edges[:, 2:4] * edges[:, 4:5]])
-    corners = np.full((n_leaves * _LEAF, 4), 1e100)  # west, south, and minus east and north, so that all are minima
-    corners[: len(edges)] = np.hstack([ends.min(axis=0), -ends.max(axis=0)])
-    levels = [corners.reshape(n_leaves, _LEAF, 4).min(axis=1)]
-    while len(levels[0]) > 1:
-        levels.insert(0, levels[0].reshape(-1, 2, 4).min(axis=1))
-    return np.vstack([np.zeros((1, 4)), *levels]) * [1, 1, -1, -1]
-
-
-@inline
-def _box_distance(boxes: Floats, node: int, x: float, y: float) -> float:
-    dx, dy = max(boxes[node, 0] - x, x - boxes[node, 2], 0.0), max(boxes[node, 1] - y, y - boxes[node, 3], 0.0)
-    return dx * dx + dy * dy
 
 
 @inline
@@ -81,26 +90,13 @@ def _edge_offset(edges: Floats, edge: int, x: float, y: float) -> tuple[float, f
 
 
 @inline
-def _nearest_edge(outline: Outline, x: float, y: float) -> int:
-    """Depth first, nearer child first. Each bit of `pending` says whether a sibling is still to be tried."""
-    edges, boxes, n_leaves = outline.edges, outline.boxes, len(outline.boxes) // 2
-    best, nearest, node, pending = np.inf, 0, 1, 0
-    while True:
-        if _box_distance(boxes, node, x, y) < best:
-            if node < n_leaves:
-                node *= 2
-                node += _box_distance(boxes, node + 1, x, y) < _box_distance(boxes, node, x, y)
-                pending = 2 * pending + 1
-                continue
-            for edge in range((node - n_leaves) * _LEAF, min((node - n_leaves + 1) * _LEAF, len(edges))):
-                past, left = _edge_offset(edges, edge, x, y)
-                if past * past + left * left < best:
-                    best, nearest = past * past + left * left, edge
-        if pending == 0:
-            return nearest
-        while not pending & 1:
-            pending, node = pending >> 1, node >> 1
-        pending, node = pending ^ 1, node ^ 1
+def _nearest_line(place: float, count: int) -> int:
+    return int(min(place + 0.5, count - 1)) if place > 0 else 0
+
+
+@inline
+def _on_field(outline: Outline, x: float, y: float) -> tuple[float, float]:
+    return (x - outline.corner[0]) * outline.per_metre, (y - outline.corner[1]) * outline.per_metre
 
 
 @kernel
@@ -108,7 +104,9 @@ def signed_distance(outline: Outline, x: float, y: float) -> tuple[float, float,
     """The distance, and its gradient: the unit vector that leads inwards."""
     distance, east, north = np.inf, 1.0, 0.0
     if len(outline.edges):
-        edge = _nearest_edge(outline, x, y)
+        (column, row), (n_rows, n_columns) = _on_field(outline, x, y), outline.guesses.shape
+        guess = outline.guesses[_nearest_line(row, n_rows), _nearest_line(column, n_columns)]
+        edge = nearest_edge(outline.tree, x, y, np.int64(guess))
         past, distance = _edge_offset(outline.edges, edge, x, y)
         unit_x, unit_y = outline.edges[edge, 2], outline.edges[edge, 3]
         east, north = -unit_y, unit_x
@@ -125,9 +123,41 @@ def signed_distance(outline: Outline, x: float, y: float) -> tuple[float, float,
     return distance, east, north
 
 
+@kernel
+def _fill_field(outline: Outline) -> None:
+    edge = np.int64(0)
+    for row in range(outline.field.shape[0]):
+        for column in range(outline.field.shape[1]):
+            x, y = outline.corner[0] + column / outline.per_metre, outline.corner[1] + row / outline.per_metre
+            if len(outline.edges):
+                outline.guesses[row, column] = edge = nearest_edge(outline.tree, x, y, edge)
+            outline.field[row, column] = signed_distance(outline, x, y)[0]
+
+
+@inline
+def _interpolated(outline: Outline, x: float, y: float) -> float:
+    """From the field, which is wrong by no more than 0.71 of a cell's side. NaN beyond it."""
+    field, (east, north) = outline.field, _on_field(outline, x, y)
+    if not (0 <= east < field.shape[1] - 1 and 0 <= north < field.shape[0] - 1):
+        return np.nan
+    row, column = int(north), int(east)
+    lower = field[row, column] + (east - column) * (field[row, column + 1] - field[row, column])
+    upper = field[row + 1, column] + (east - column) * (field[row + 1, column + 1] - field[row + 1, column])
+    return lower + (north - row) * (upper - lower)
+
+
+@inline
+def rough_distance(outline: Outline, x: float, y: float) -> float:
+    """Quicker than `signed_distance` on a detailed outline, and good enough to rank points by."""
+    distance = _interpolated(outline, x, y)
+    return signed_distance(outline, x, y)[0] if math.isnan(distance) else distance
+
+
 @inline
 def project(outline: Outline, x: float, y: float) -> tuple[float, float]:
     """The nearest point of the site."""
+    if _interpolated(outline, x, y) * outline.per_metre > 0.71:
+        return x, y
     distance, east, north = signed_distance(outline, x, y)
     if distance >= 0:
         return x, y
