@@ -12,7 +12,8 @@ from wflo_mdao.physics.spacing import ABSENT_MARGIN, nearest_pairs, pair_margins
 class NearestSpacingComp(StudyComponent):
     """The margin to the nearest neighbour, or where several are too close, the sum of their margins.
 
-    It is matrix-free, because which turbines are neighbours changes with the layout.
+    It is matrix-free, because which turbines are neighbours changes with the layout. A fixed turbine's own row
+    is always far from binding.
     """
 
     def setup(self) -> None:
@@ -27,7 +28,7 @@ class NearestSpacingComp(StudyComponent):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         own, _, (margins, _, _) = self._neighbours(inputs)
-        outputs["spacing_margin"] = np.where(self._active(inputs), 0.0, ABSENT_MARGIN)
+        outputs["spacing_margin"] = np.where(self._active(inputs) & ~self.study.slots.fixed, 0.0, ABSENT_MARGIN)
         np.add.at(outputs["spacing_margin"], own, margins)
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
@@ -43,6 +44,7 @@ class NearestSpacingComp(StudyComponent):
         x, y = inputs["x_turbines"], inputs["y_turbines"]
         present = np.flatnonzero(self._active(inputs))
         own, other = (present[each] for each in nearest_pairs(x.real[present], y.real[present], self.study.min_spacing))
+        own, other = (each[~self.study.slots.fixed[own]] for each in (own, other))
         return own, other, pair_margins(x, y, own, other, self.study.min_spacing)
 
     def _slopes(self, inputs: Any) -> dict[str, Any]:

@@ -24,6 +24,8 @@ class RegularGridComp(StudyComponent):
         study, variables = self.study, self._variables()
         if study.count_range:
             raise InputError("a grid has a fixed number of turbines, so its study cannot have a range of counts")
+        if study.layout.fixed.any():
+            raise InputError("a grid places every turbine, so its study cannot have fixed ones")
         west, south, east, north = study.boundary.bounds
         spanning = Grid(east - west, north - south, 0.0, 0.0, (west + east) / 2, (south + north) / 2)
         start = dict.fromkeys(variables, 0.0) | dict(zip(GRID_INPUTS, spanning, strict=True))

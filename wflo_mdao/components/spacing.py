@@ -9,11 +9,15 @@ from wflo_mdao.physics.spacing import ABSENT_MARGIN, pair_margins
 
 
 class SpacingComp(StudyComponent):
-    """One row for each pair, in the order of `numpy.triu_indices(n, 1)`. A lone turbine has one row of zero."""
+    """One row for each pair, in the order of `numpy.triu_indices(n, 1)`. A lone turbine has one row of zero.
+
+    Two fixed turbines are always far enough apart.
+    """
 
     def setup(self) -> None:
         self._pairs = np.triu_indices(self.n_slots, 1)
-        rows = np.arange(len(self._pairs[0]))
+        rows, fixed = np.arange(len(self._pairs[0])), self.study.slots.fixed
+        self._may_move = ~(fixed[self._pairs[0]] & fixed[self._pairs[1]])
         self._add_positions()
         self.add_output(
             "spacing_margin",
@@ -35,6 +39,8 @@ class SpacingComp(StudyComponent):
 
     def _margins(self, inputs: Any) -> Any:
         rows = pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, self.study.min_spacing)
-        if (active := self._active(inputs)).all():
+        if (active := self._active(inputs)).all() and self._may_move.all():
             return rows
-        return np.where(active[self._pairs[0]] & active[self._pairs[1]], rows, [[ABSENT_MARGIN], [0.0], [0.0]])
+        return np.where(
+            active[self._pairs[0]] & active[self._pairs[1]] & self._may_move, rows, [[ABSENT_MARGIN], [0.0], [0.0]]
+        )

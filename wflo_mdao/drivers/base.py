@@ -117,6 +117,8 @@ class LayoutDriver(Driver):
         if fixed.placement:
             warm_up_repair(fixed.placement)
         model.evaluate(model.start)
+        if moved := inspection.moved_fixed():
+            raise InputError(f"turbine {moved[0]} is fixed, but the model computes another position for it")
         self._warm_up(fixed)
         with self._workers(evaluator) as workers, nullcontext() if evaluator is model else one_blas_thread():
             seed, seconds, evaluations = resumption.settings.values()
@@ -222,4 +224,5 @@ def _faults(inspection: Inspection, layout: Layout | None, final: Point) -> list
     if not np.isfinite(final.objective):
         return ["the model failed, or gave values that are not finite"]
     faults = inspection.study.violations_of(layout) if inspection.study and layout else []
+    faults += [f"the model moved turbine {name}, which is fixed" for name in inspection.moved_fixed()[:1]]
     return faults or ([f"a constraint is missed by {final.violation:.3g}, as scaled"] if final.violation else [])

@@ -92,7 +92,8 @@ class TurbineCountSweepDriver(BatchDriver):
         if row["feasible"]:
             self._inspection.space.set(done.point.design)
             self._adapter.run_model()
-            x, y = self._slots.positions(done.point.design)
+            present = self._slots.present(done.point.design)
+            x, y = (axis[present] for axis in self._slots.whole.positions(done.point.design))
             row |= {"objective": self._model_evaluator.sign * done.point.objective} | self._inspection.figures()
             row |= {"x": x.tolist(), "y": y.tolist()}
         return row | {"evaluations": done.evaluations, "seconds": done.seconds}

@@ -16,7 +16,10 @@ from wflo_mdao.search.slots import Slots
 
 
 class DesignSpace:
-    """A value is `offset + scale * design`. Positions are scaled by the rotor, and the rest as the user asked."""
+    """A value is `offset + scale * design`. Positions are scaled by the rotor, and the rest as the user asked.
+
+    Entries that would move or remove a fixed turbine keep their values, and are no part of a design.
+    """
 
     def __init__(self, adapter: Adapter, boundary: Any, farm: Farm | None, switches: list[Variable]) -> None:
         """`boundary` is the BoundaryComp whose site the turbines must keep to, or None. `switches` set the count."""
@@ -31,11 +34,12 @@ class DesignSpace:
         # A range says more about how far a variable may go than a scaler that was left at 1.
         ranged = np.isfinite(upper - lower) & (upper > lower)
         self.scale[ranged] = np.maximum(self.scale, (upper - lower) / 20)[ranged]
-        self.placement = None if boundary is None or farm is None else self._find_placement(values, boundary, farm)
+        self.placement = None if boundary is None else self._find_placement(values, boundary, farm)
         self.slots = self._find_slots(boundary, self.placement) if self.placement else None
+        self.scale, self.offset = self.scale[self._free], self.offset[self._free]
         self.start, self.lower, self.upper = map(self.design_of, (values, lower, upper))
         if self.placement:  # no feasible design is lost, and methods that need bounds have them
-            lowest, highest = self.placement.bounds(len(values))
+            lowest, highest = self.placement.bounds(len(self._free))
             self.lower, self.upper = np.clip(lowest, self.lower, self.upper), np.clip(highest, self.lower, self.upper)
             self.placement = None if boundary.study.count_range else self.placement
         self.present = None if self.slots is None else self.slots.present(self.start)
@@ -47,7 +51,7 @@ class DesignSpace:
         if self.slots.count(design) == self.slots.n_fixed:
             raise InputError("none of the turbines that are present may move")
         other, free = copy.copy(self), self.slots.free_entries(design)
-        other._values, other._free, other.hidden = self.values_of(design), free, self.switch_names
+        other._values, other._free, other.hidden = self.values_of(design), self._free[free], self.switch_names
         other.start, other.lower, other.upper = design[free], self.lower[free], self.upper[free]
         other.scale, other.offset, other.present = self.scale[free], self.offset[free], self.slots.present(design)
         other.placement = self.slots.held(design)
@@ -80,23 +84,32 @@ class DesignSpace:
     def _find_slots(self, boundary: Any, whole: Placement) -> Slots:
         if not (counts := boundary.study.count_range):
             return Slots.of(whole)
-        entries: dict[int, int] = {}
-        present, first = self._adapter.problem.get_val(f"{boundary.pathname}.{SWITCHES}") > 0.5, 0
+        present = self._adapter.problem.get_val(f"{boundary.pathname}.{SWITCHES}") > 0.5
+        if (absent := np.flatnonzero(boundary.study.slots.fixed & ~present)).size:
+            raise InputError(f"turbine {boundary.study.slots.names[absent[0]]} is fixed, but {SWITCHES} leaves it out")
         if not counts[0] <= present.sum():
             raise InputError(
                 f"{SWITCHES} starts with {present.sum()} turbines, outside the range of {counts[0]}:{counts[1]}"
             )
-        for variable in self._adapter.design_variables:
-            if variable in self._switches:
-                entries |= {slot: first + k for k, slot in enumerate(variable.indices.tolist())}
-            first += len(variable)
+        entries = {slot: entry for slot, entry in self._switch_entries().items() if entry in self._free}
         self.scale[list(entries.values())] = 1.0
-        slots = Slots.of(whole, present, entries, counts[0])
+        in_design = {slot: int(np.searchsorted(self._free, entry)) for slot, entry in entries.items()}
+        slots = Slots.of(whole, present, in_design, counts[0])
         if slots.fewest > slots.most:
             raise InputError("none of the turbines that can be present may move")
         return slots
 
-    def _find_placement(self, values: Floats, boundary: Any, farm: Farm) -> Placement | None:
+    def _switch_entries(self) -> dict[int, int]:
+        """By slot."""
+        entries: dict[int, int] = {}
+        first = 0
+        for variable in self._adapter.design_variables:
+            if variable in self._switches:
+                entries |= {slot: first + k for k, slot in enumerate(variable.indices.tolist())}
+            first += len(variable)
+        return entries
+
+    def _find_placement(self, values: Floats, boundary: Any, farm: Farm | None) -> Placement | None:
         """Watch the positions while the variables change. That sees through units, indices and promotion alike."""
 
         def positions(trial: Floats) -> Floats:
@@ -109,17 +122,17 @@ class DesignSpace:
         x, y = positions(values)
         driven = metres_per_unit != 0
         entries = np.where(driven, np.round(numbered / np.where(driven, metres_per_unit, 1)), 0).astype(int)
-        if (moved := np.flatnonzero(driven.any(axis=0) & boundary.study.slots.fixed)).size:
-            raise InputError(
-                f"turbine {boundary.study.slots.names[moved[0]]} is fixed, but a design variable moves it; "
-                "give add_design_var the indices of the others"
-            )
+        fixed = boundary.study.slots.fixed
+        switches = [entry for slot, entry in self._switch_entries().items() if slot < len(fixed) and fixed[slot]]
+        self._free = np.setdiff1d(self._free, [*entries[driven & fixed], *switches])
+        if not len(self._free):
+            raise InputError("the design variables place only fixed turbines, so there is nothing to optimise")
         alone = np.bincount(entries[driven], minlength=len(values))[entries] == 1
-        movable = np.flatnonzero((driven & alone).all(axis=0))
-        if not len(movable):
+        movable = np.flatnonzero((driven & alone).all(axis=0) & ~fixed)
+        if farm is None or not len(movable):
             return None
         site = build_site(boundary.study, movable)
         for axis, corner in enumerate((site.west, site.south)):
             self.scale[entries[axis, movable]] = site.diameter / metres_per_unit[axis, movable]
             self.offset[entries[axis, movable]] = corner / metres_per_unit[axis, movable]
-        return Placement(site, farm, x, y, *entries[:, movable])
+        return Placement(site, farm, x, y, *np.searchsorted(self._free, entries[:, movable]))

@@ -47,5 +47,6 @@ class BoundaryGridDriver(_GeneticDriver):
             self._evolve(run, score, genome, 100)
         finally:
             violation, objective = run.memory["scores"][0] if run.memory else (1, 0)
-            if not violation and objective <= run.best.objective + 1e-9 * abs(objective):  # it is the result's form
+            is_result = not violation and objective <= run.best.objective + 1e-9 * abs(objective)
+            if is_result and not slots.n_fixed:  # a BoundaryGridComp has no fixed turbines
                 self._details["boundary_grid"] = genome.options(survivors(run, genome)[0])

@@ -18,7 +18,7 @@ from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.steering import SteeredFarm, build_farm
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.study import FEASIBILITY_TOLERANCE, Study
 from wflo_mdao.plant.values import Ints
 from wflo_mdao.search.goal import Goal
 
@@ -59,6 +59,16 @@ class Inspection:
             return None
         layout = self.study.slots.moved_to(x, y)
         return layout.subset(get_val(f"{path}.{SWITCHES}") > 0.5) if self.study.count_range else layout
+
+    def moved_fixed(self) -> list[str]:
+        """The fixed turbines that a component of the user's has put somewhere else."""
+        if self.study is None or (layout := self.layout()) is None:
+            return []
+        if all(self._adapter.is_independent(self._source(self._boundary, name)) for name in POSITIONS):
+            return []
+        places = dict(zip(self.study.slots.names, self.study.slots.x + 1j * self.study.slots.y, strict=True))
+        now = zip(layout.names, layout.x + 1j * layout.y, layout.fixed, strict=True)
+        return [name for name, place, fixed in now if fixed and abs(place - places[name]) > FEASIBILITY_TOLERANCE]
 
     def turbines_of(self, variable: Variable) -> Ints:
         """The two turbines that each entry of a response depends on, or -1 where that is not fixed."""

@@ -59,4 +59,10 @@ class MultiStartDriver(BatchDriver):
             return random_design(run.evaluator, first, np.random.default_rng(seed)) if index else first
         if slots is None or not slots.fewest <= len(starts[index]) <= slots.most:
             raise InputError(f"starts[{index}]: the design variables must place as many turbines as this layout has")
-        return (placement or slots).design(first, starts[index].x, starts[index].y)
+        x, y = starts[index].x, starts[index].y
+        if placement:
+            return placement.design(first, x, y)
+        pinned = np.array(slots.positions(first))[:, : slots.n_fixed]
+        for east, north in pinned.T:  # each takes the place of the nearest, and they come first
+            x, y = np.delete([x, y], np.argmin(np.hypot(x - east, y - north)), axis=1)
+        return slots.design(first, np.r_[pinned[0], x], np.r_[pinned[1], y])

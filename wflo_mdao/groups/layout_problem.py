@@ -11,6 +11,7 @@ from wflo_mdao.physics.arrays import state_weights
 from wflo_mdao.physics.costs import cost_of_energy, energy_price, farm_cost, sales
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.values import Ints
 
 _MOST_TURBINES_FOR_PAIRS = 200
 
@@ -30,13 +31,7 @@ def layout_problem(
     problem = om.Problem(driver=driver, reports=False)
     model, diameter = problem.model, study.largest_diameter
     model.add_subsystem("farm", WindFarmGroup(study=study, **defaults | group_options), promotes=["*"])
-    if movable is None and study.layout.fixed.any():
-        movable = np.flatnonzero(~study.layout.fixed)
-        if not len(movable) and not study.count_range:
-            raise InputError("every turbine is fixed, so there is nothing to optimise")
-    if study.count_range and movable is not None:
-        own = np.arange(len(study.slots))[np.asarray(movable, dtype=int)]
-        movable = np.union1d(own, np.arange(study.n_turbines, len(study.slots)))
+    movable = _movable(study, movable)
     west, south, east, north = study.boundary.bounds
     model.add_design_var("x_turbines", lower=west, upper=east, adder=-west, scaler=1 / diameter, indices=movable)
     model.add_design_var("y_turbines", lower=south, upper=north, adder=-south, scaler=1 / diameter, indices=movable)
@@ -46,6 +41,21 @@ def layout_problem(
     model.add_constraint("spacing_margin", lower=0, scaler=1 / diameter)
     model.add_constraint("boundary_margin", lower=0, scaler=1 / diameter)
     return problem
+
+
+def _movable(study: Study, chosen: ArrayLike | None) -> Ints | None:
+    """The slots that the design variables place, or None for all."""
+    slots = study.slots
+    if chosen is None:
+        if slots.fixed.all():
+            raise InputError(
+                "every turbine is fixed, so there is nothing to optimise; ask for more turbines, or free some"
+            )
+        return np.flatnonzero(~slots.fixed) if slots.fixed.any() else None
+    own = np.arange(len(slots))[np.asarray(chosen, dtype=int)]
+    if slots.fixed[own].any():
+        raise InputError(f"movable lists turbine {slots.names[own[slots.fixed[own]][0]]}, which is fixed")
+    return np.union1d(own, np.arange(study.n_turbines, len(slots))) if study.count_range else own
 
 
 def _objective_scaler(study: Study, objective: str) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 import openmdao.api as om
 
 from wflo_mdao.components.aep import AEPComp
+from wflo_mdao.components.base import StudyComponent
 from wflo_mdao.components.boundary import BoundaryComp
 from wflo_mdao.components.floris import FlorisComp
 from wflo_mdao.components.fused_aep import FusedAEPComp
@@ -42,6 +43,8 @@ class WindFarmGroup(om.Group):
             raise InputError("yawed=True needs the chain of our own components, and a study without steering")
         if self.options["energy"] and study.steering:
             raise InputError("an energy component of your own cannot follow the study's steering")
+        if study.neighbours and not isinstance(self.options["energy"], StudyComponent | None):
+            raise InputError("an energy component of your own would leave out the wakes of the study's neighbours")
         if self.options["energy"]:
             parts["energy"] = self.options["energy"]
         else:

@@ -90,11 +90,11 @@ class Boundary(Frozen):
         distance[outside] = shapely.distance(self.geometry, np.asarray(points)[outside])
         return distance
 
-    def clear_of(self, x: Floats, y: Floats, distance: float) -> "Boundary":
-        """Without the land that is nearer than `distance` to any of these points."""
-        if not len(x) or not distance:
+    def clear_of(self, points: Floats, distance: float) -> "Boundary":
+        """Without the land that is nearer than `distance` to any of these points, which are rows of x and y."""
+        if not points.size or not distance:
             return self
-        return self._remembered("clear_of", (x.tobytes(), y.tobytes(), distance), lambda: self._cut(x, y, distance))
+        return self._remembered("clear_of", (points.tobytes(), distance), lambda: self._cut(points, distance))
 
     def capacity_bound(self, spacing: float) -> float:
         """A count that no layout with this spacing can exceed. The true limit may be lower."""
@@ -125,9 +125,9 @@ class Boundary(Frozen):
             known = self._known[method] = (question, answer())
         return known[1]
 
-    def _cut(self, x: Floats, y: Floats, distance: float) -> "Boundary":
+    def _cut(self, points: Floats, distance: float) -> "Boundary":
         shapely.prepare(self.geometry)
-        centres = np.column_stack([x, y])[shapely.dwithin(self.geometry, shapely.points(x, y), distance)]
+        centres = points.T[shapely.dwithin(self.geometry, shapely.points(*points), distance)]
         if not len(centres):
             return self
         half = np.pi / _SIDES_OF_CLEARING

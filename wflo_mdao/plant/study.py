@@ -111,7 +111,7 @@ class Study(Frozen):
             with located("the farm with its neighbours"):
                 check_limit("turbines", own + sum(len(each.layout) for each in neighbours))
         with located("neighbours"):
-            boundary = boundary.clear_of(*_positions(neighbours), min_spacing)
+            boundary = boundary.clear_of(_positions(neighbours), min_spacing)
         generated = not isinstance(layout, Layout)
         if not isinstance(layout, Layout):
             count = count_range[0] if layout is None and count_range else layout

@@ -91,7 +91,7 @@ def warm_up_auto(placement: Placement) -> None:
         np.zeros(1, dtype=np.uint64),
     )
     layout = Scored(0.0, placement.x, placement.y)
-    lattice_task(model, site, np.zeros((0, 7 + 2 * len(layout.x))), 0, Allowance(np.inf, 1))
+    lattice_task(model, site, (layout.x, layout.y), np.zeros((0, 7 + 2 * len(layout.x))), 0, Allowance(np.inf, 1))
     random_step(site, stream, *random_point(site, stream))
     typical_change(model, site, layout, stream)
     anneal_task(model, site, Chain(layout, 1.0), (0.0, 1.0), stream, Allowance(np.inf, TRIALS))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 
 from wflo_mdao.physics.grids import GRID_INPUTS, Grid, Perimeter
 from wflo_mdao.physics.outline import boundary_margins
@@ -30,13 +30,14 @@ class _Form(NamedTuple):
 
 
 class BoundaryGridGenome:
-    """Ranges come from the site. A form with too many turbines loses the grid's outermost."""
+    """Ranges come from the site. A form loses its points too near a fixed turbine, and then the grid's outermost."""
 
     n_bits = 11 * _BITS
 
     def __init__(self, slots: Slots, start: Floats) -> None:
         site, boundary = slots.whole.site, slots.whole.farm.study.boundary
         self._site, self._perimeter = site, Perimeter(boundary)
+        self._too_close = max(site.spacing - SLACK, SLACK)
         self._fixed = np.array(slots.positions(start))[:, : slots.n_fixed]
         self._least, self._room = slots.fewest - slots.n_fixed, slots.most - slots.n_fixed
         side, pitch = max(site.width, site.height), max(site.spacing, math.sqrt(site.area / slots.most) / 2)
@@ -83,14 +84,19 @@ class BoundaryGridGenome:
         return _Form(int(rows), int(columns), int(on_edge), start, border, Grid(*grid))
 
     def _layout(self, form: _Form) -> Positions:
-        outer = self._perimeter.points(form.boundary_turbines, form.boundary_start)[0]
-        inner = form.grid.points(form.rows, form.columns)
+        outer = self._clear(self._perimeter.points(form.boundary_turbines, form.boundary_start)[0])
+        inner = self._clear(form.grid.points(form.rows, form.columns))
         depth = boundary_margins(self._site.outline, *inner)[0]
-        deepest = np.argsort(-depth, kind="stable")[: self._room - form.boundary_turbines]
+        deepest = np.argsort(-depth, kind="stable")[: self._room - outer.shape[1]]
         x, y = np.hstack([self._fixed, outer, inner[:, np.sort(deepest[depth[deepest] >= form.border])]])
         return x, y
 
+    def _clear(self, points: Floats) -> Floats:
+        if not self._fixed.size:
+            return points
+        return points[:, cdist(points.T, self._fixed.T).min(axis=1) >= self._too_close]
+
     def _faults(self, x: Floats, y: Floats) -> int:
         """Turbines too few, and pairs too close."""
-        too_close = np.count_nonzero(pdist(np.column_stack([x, y])) < max(self._site.spacing - SLACK, SLACK))
+        too_close = np.count_nonzero(pdist(np.column_stack([x, y])[self._fixed.shape[1] :]) < self._too_close)
         return max(self._least + self._fixed.shape[1] - len(x), 0) + int(too_close)

@@ -13,12 +13,15 @@ import shapely
 
 from wflo_mdao.atomic import writing
 from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
+from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.search.run import Run
 
 FORMAT_VERSION = 1
 
 _SECONDS_BETWEEN = 1.0
+_NONE_UNLESS_RECORDED = dict.fromkeys(["the neighbours", "the fixed turbines"])
 
 
 class Checkpoint:
@@ -71,7 +74,7 @@ def read_checkpoint(path: Path, identity: dict[str, Any]) -> dict[str, Any]:
                 f"is cut off or damaged ({error}), and was left as it is; remove it to start afresh"
             ) from None
         # Only what the checkpoint records is compared, so that a later release may add to the identity.
-        then, now = content["identity"], json.loads(_text(identity), object_hook=_decoded)
+        then, now = _NONE_UNLESS_RECORDED | content["identity"], json.loads(_text(identity), object_hook=_decoded)
         changes = [_change(key, then[key], now.get(key)) for key in then if _text(then[key]) != _text(now.get(key))]
         if changes:
             raise InputError(
@@ -82,23 +85,28 @@ def read_checkpoint(path: Path, identity: dict[str, Any]) -> dict[str, Any]:
 
 def study_identity(study: Study) -> dict[str, Any]:
     wind, names = study.wind, ("directions", "speeds", "probability", "turbulence_intensity", "price")
+    layout, fixed = study.layout, study.layout.fixed
+    neighbours = [
+        [each.layout.x, each.layout.y, _turbines(each.turbine_types, each.layout)] for each in study.neighbours
+    ]
     return {
         "the number of turbines": study.n_turbines,
-        "the turbines": fingerprint(
-            [[t.diameter, t.hub_height, t.power, t.ct] for t in study.turbine_types], study.layout.types
-        ),
+        "the turbines": _turbines(study.turbine_types, layout),
         "the wind": fingerprint([getattr(wind, name) for name in names], wind.shear_exponent, wind.reference_height),
         "the boundary": fingerprint(shapely.get_coordinates(shapely.normalize(study.boundary.geometry))),
         "the speed-up map": fingerprint(study.speed_up),
-        "the neighbours": fingerprint(
-            [[each.layout.x, each.layout.y, each.layout.types, each.turbine_types] for each in study.neighbours]
-        ),
+        "the neighbours": fingerprint(neighbours) if neighbours else None,
+        "the fixed turbines": fingerprint(fixed, layout.x[fixed], layout.y[fixed]) if fixed.any() else None,
         "the range of counts": study.count_range,
         "the economics": fingerprint(study.economics),
         "the steering": fingerprint(study.steering and study.steering.replace(direction_error=0)),
         "the spacing": study.min_spacing,
         "the wake preset": study.wake.preset,
     } | {f"the wake's {name}": value for name, value in study.wake.settings.items()}
+
+
+def _turbines(types: tuple[Turbine, ...], layout: Layout) -> str:
+    return fingerprint([[t.diameter, t.hub_height, t.power, t.ct] for t in types], layout.types)
 
 
 def fingerprint(*values: Any) -> str:
@@ -115,7 +123,7 @@ def fingerprint(*values: Any) -> str:
 
 
 def _change(key: str, then: Any, now: Any) -> str:
-    return f"{key} changed" if str(then).startswith("#") else f"{key} was {then} and is now {now}"
+    return f"{key} changed" if "#" in (str(then)[:1], str(now)[:1]) else f"{key} was {then} and is now {now}"
 
 
 def _text(content: Any) -> str:

@@ -35,8 +35,10 @@ class KernelEvaluator:
         self._coordinates = np.zeros(len(blank), dtype=int)  # of each design entry, among every x and then every y
         self._coordinates[placement.x_entries] = site.movable
         self._coordinates[placement.y_entries] = self._n + site.movable
-        self._fixed = np.flatnonzero(placement.farm.study.layout.fixed)
         self._pair_starts = np.r_[0, np.cumsum(np.arange(self._n - 1, 0, -1))]
+        fixed = np.flatnonzero(placement.farm.study.layout.fixed)
+        first, second = (fixed[each] for each in np.triu_indices(len(fixed), 1))
+        self._exempt = np.r_[fixed, self._n + self._pair_starts[first] + second - first - 1]
 
     def evaluate(self, design: Floats) -> Point:
         x, y = self._place.positions(design)
@@ -75,7 +77,7 @@ class KernelEvaluator:
         site = self._site
         margins = np.concatenate([boundary_margins(site.outline, x, y)[0], pdist(np.column_stack([x, y]))])
         margins[self._n :] -= site.spacing
-        margins[self._fixed] = ABSENT_MARGIN
+        margins[self._exempt] = ABSENT_MARGIN
         margins /= site.diameter
         return judge(design, self._goal.of(energy.sum(), self._n)[0], margins, 0, ACCEPTED_OVERSTEP / site.diameter)
 

@@ -5,17 +5,18 @@ import math
 import numpy as np
 
 from wflo_mdao.physics import pairs
-from wflo_mdao.physics.jit import kernel
-from wflo_mdao.physics.outline import signed_distance
+from wflo_mdao.physics.jit import inline, kernel
+from wflo_mdao.physics.outline import rough_distance
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.repair import push_apart
-from wflo_mdao.search.site import Site, Stream
+from wflo_mdao.search.site import SLACK, Site, Stream
 
 # A lattice is six numbers: its angle, the logarithm of its aspect, its skew, two offsets in cells, and the
 # logarithm of its cell's area over the site's area per turbine. Large cells overfill the site.
 _LOWEST = np.array([0, -0.9, -0.5, 0, 0, -0.1])
 _HIGHEST = np.array([np.pi, 0.9, 0.5, 1, 1, 0.9])
 _MOST_POINTS = 400_000
+_OWN_CELL = 1 / math.sqrt(math.pi)  # in pitches, the radius of a disc as large as a cell
 
 
 def random_lattices(rng: np.random.Generator, count: int, n_turbines: int) -> Floats:
@@ -40,10 +41,24 @@ def nearby_lattices(rng: np.random.Generator, parents: Floats) -> Floats:
     return parents + scale * rng.normal(size=parents.shape)
 
 
+@inline
+def _is_taken(x: Floats, y: Floats, depth: Floats, east: float, north: float, clearance: float) -> bool:
+    taken = False
+    for i in range(len(depth)):
+        taken |= (depth[i] == np.inf) & ((x[i] - east) ** 2 + (y[i] - north) ** 2 < clearance * clearance)
+    return taken
+
+
 @kernel
 def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Floats, depth: Floats) -> bool:
-    """Take the lattice points that lie deepest in the site, and move the rest of the way in. False if that fails."""
-    count = len(depth)
+    """Take the lattice points that lie deepest in the site, and move the rest of the way in. False if that fails.
+
+    Turbines that may not move keep their `x` and `y`, and displace the points about them.
+    """
+    count, n_movable = len(depth), len(site.movable)
+    depth[:] = np.inf
+    for i in site.movable:
+        depth[i] = 0.0
     pitch, stretch = math.sqrt(site.area / count * math.exp(lattice[5])), math.exp(lattice[1] / 2)
     along, across, cos, sin = pitch * stretch, pitch / stretch, math.cos(lattice[0]), math.sin(lattice[0])
     half_width, half_height = site.width / 2 + pitch, site.height / 2 + pitch
@@ -60,16 +75,18 @@ def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Float
             if abs(east) > half_width or abs(north) > half_height:
                 continue
             east, north = east + site.west + site.width / 2, north + site.south + site.height / 2
-            distance = signed_distance(site.outline, east, north)[0]
-            if distance < -pitch or (found == count and distance <= depth[shallowest]):
+            distance = rough_distance(site.outline, east, north)
+            if distance < -pitch or (found == n_movable and distance <= depth[shallowest]):
                 continue
-            place = found if found < count else shallowest
+            if n_movable < count and _is_taken(x, y, depth, east, north, max(site.spacing - SLACK, _OWN_CELL * pitch)):
+                continue
+            place = site.movable[found] if found < n_movable else shallowest
             x[place], y[place], depth[place] = east, north, distance
-            found = min(found + 1, count)
-            if found == count:
+            found = min(found + 1, n_movable)
+            if found == n_movable:
                 for i in range(count):
                     shallowest = i if depth[i] < depth[shallowest] else shallowest
-    return found == count and push_apart(site, stream, x, y, count, 30)
+    return found == n_movable and push_apart(site, stream, x, y, count, 30)
 
 
 @kernel

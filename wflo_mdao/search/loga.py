@@ -44,6 +44,7 @@ class TurbineJudge(Judge):
         too_close, kept = pdist(np.column_stack([x, y])) < slots.whole.site.spacing - SLACK, np.ones(n, dtype=bool)
         if too_close.any():
             kept[np.triu_indices(n, 1)[1][too_close]] = False
+            kept[: slots.n_fixed] = True
         farm: Any = slots.whole.farm.subset(slots.order[kept]).variant(threads=threads)
         yields = np.zeros((1 + self.both, n))
         yields[0, kept] = farm.turbine_aep(x[kept], y[kept])

@@ -24,7 +24,7 @@ def _may_move(site: Site, i: int, count: int) -> bool:
 
 @kernel
 def push_apart(site: Site, stream: Stream, x: Floats, y: Floats, count: int, sweeps: int) -> bool:
-    """Move turbines onto the site, and crowded pairs apart. True once no pair is too close."""
+    """Move turbines onto the site, and crowded pairs apart. True once none that may move is too close to another."""
     for i in site.movable:
         x[i], y[i] = project(site.outline, x[i], y[i])
     limit = max(site.spacing - SLACK, 0.0) ** 2
@@ -35,14 +35,19 @@ def push_apart(site: Site, stream: Stream, x: Floats, y: Floats, count: int, swe
                 dx, dy = x[i] - x[j], y[i] - y[j]
                 if dx * dx + dy * dy >= limit:
                     continue
+                moves_i, moves_j = _may_move(site, i, count), _may_move(site, j, count)
+                if not (moves_i or moves_j):
+                    continue
                 settled = False
-                push = 0.5 * _OVERSHOOT * (site.spacing - math.sqrt(dx * dx + dy * dy))
+                push = (
+                    (0.5 if moves_i and moves_j else 1.0) * _OVERSHOOT * (site.spacing - math.sqrt(dx * dx + dy * dy))
+                )
                 # The jitter parts coincident turbines, and lets those in a row slide past each other.
                 angle = math.atan2(dy, dx) + (uniform(stream) - 0.5) * (0.2 if dx or dy else 2 * math.pi)
                 dx, dy = push * math.cos(angle), push * math.sin(angle)
-                if _may_move(site, i, count):
+                if moves_i:
                     x[i], y[i] = project(site.outline, x[i] + dx, y[i] + dy)
-                if _may_move(site, j, count):
+                if moves_j:
                     x[j], y[j] = project(site.outline, x[j] - dx, y[j] - dy)
         if settled:
             return True

@@ -41,7 +41,7 @@ def _least_worth(model: PairModel, state: PairState, first: int) -> int:
 
 def resized(slots: Slots, design: Floats, count: int, stream: Stream, drop: int = 0) -> Floats:
     """The design with `count` turbines. With `drop`, so many more are removed first, and then put back elsewhere."""
-    (x, y), whole = slots.positions(design), slots.whole.farm.search_model()
+    (x, y), whole = slots.positions(design), slots.farm(slots.most).search_model()
     while len(x) > max(min(count, slots.count(design)) - drop, slots.n_fixed):
         model = with_count(whole, len(x))
         least = _least_worth(model, loaded_state(model, x, y)[0], slots.n_fixed)

@@ -5,11 +5,13 @@ import time
 import numpy as np
 
 from wflo_mdao.physics import pairs
+from wflo_mdao.physics.outline import boundary_margins
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.anneal import Scored, moves_in_a_second
 from wflo_mdao.search.budget import Allowance
 from wflo_mdao.search.lattice import nearby_lattices, random_lattices, score_lattices
 from wflo_mdao.search.run import Run
+from wflo_mdao.search.scoring import Positions
 from wflo_mdao.search.site import Site, new_stream
 
 _POOL = 96
@@ -18,15 +20,22 @@ _SAME_ANGLE, _SAME_SHAPE = 0.03, 0.05
 
 
 def lattice_task(
-    model: pairs.PairModel, site: Site, pool: Floats, seed: int, allowance: Allowance
+    model: pairs.PairModel, site: Site, start: Positions, pool: Floats, seed: int, allowance: Allowance
 ) -> tuple[Floats, int]:
-    """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool."""
+    """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool.
+
+    `start` places the turbines that may not move.
+    """
     started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), pairs.own_count(model), 0
     state, stream, found = pairs.new_state(model), new_stream(rng), [pool]
+    state.x[:n], state.y[:n] = start
     batch = int(np.clip(0.015 * moves_in_a_second(model) / n, 1, 200))
+    pinned = np.delete(start, site.movable, axis=1)
+    n_off_site = np.sum(boundary_margins(site.outline, *pinned)[0] < -site.spacing / 2)
     floor = pool[-1, _LATTICE_COLUMNS] if len(pool) == _POOL else -np.inf
     while allowance.fraction(started, tried) < 1:
         lattices = random_lattices(rng, int(min(batch, allowance.evaluations - tried)), n)
+        lattices[:, 5] += np.log(n / (n - n_off_site))
         if len(pool):
             near = rng.random(len(lattices)) < 0.5
             lattices[near] = nearby_lattices(rng, pool[rng.integers(len(pool), size=near.sum()), :_LATTICE_COLUMNS])
@@ -50,8 +59,8 @@ def _best_distinct(rows: Floats) -> Floats:
 def search_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) -> None:
     """Improve the pool of lattices in the run's memory. It stays empty if the site is nearly full."""
     n, width = pairs.own_count(model), run.workers.width(run.budget)
-    if len(site.movable) < n:
-        return
+    assert run.evaluator.placement is not None
+    start = run.evaluator.placement.positions(run.best.design)
     n_rounds = max(
         run.workers.rounds(run.budget, until, 2 * moves_in_a_second(model) / n, 30 * run.evaluation_seconds), 4
     )
@@ -62,7 +71,7 @@ def search_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) 
             break
         pool = run.memory.get("pool", np.zeros((0, _LATTICE_COLUMNS + 1 + 2 * n)))
         allowance = run.workers.share(run.budget, until, left, width)
-        tasks = [(model, site, pool, seed, allowance) for seed in run.rng.integers(2**63, size=width)]
+        tasks = [(model, site, start, pool, seed, allowance) for seed in run.rng.integers(2**63, size=width)]
         results = run.workers.map(lattice_task, tasks)
         run.budget.evaluations += sum(tried for _, tried in results)
         improved = _best_distinct(np.vstack([rows for rows, _ in results]))

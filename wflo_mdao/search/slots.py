@@ -70,7 +70,8 @@ class Slots:
         return self.whole.farm.subset(self.order[:count])
 
     def most_that_may_fit(self) -> int:
-        return int(min(self.most, self.whole.farm.study.boundary.capacity_bound(self.whole.site.spacing)))
+        study = self.whole.farm.study
+        return int(min(self.most, study.boundary.capacity_bound(self.whole.site.spacing) + study.layout.fixed.sum()))
 
     def present(self, design: Floats) -> Ints:
         return np.sort(self.order[: self.count(design)])

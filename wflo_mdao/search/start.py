@@ -38,12 +38,11 @@ def _fit_in(run: Run, site: Site, stream: Stream, x: Floats, y: Floats, rounds: 
     for _ in range(rounds):
         if settle(site, stream, x, y, attempts=5):
             return True
-        if len(site.movable) == n:
-            packed_x, packed_y, depth = np.zeros((3, n))
-            for lattice in packing_lattices(run.rng, max(1, 2000 // n), site, n):
-                if cut_lattice(site, stream, lattice, packed_x, packed_y, depth):
-                    x[:], y[:] = packed_x, packed_y
-                    return True
+        packed_x, packed_y, depth = x.copy(), y.copy(), np.zeros(n)
+        for lattice in packing_lattices(run.rng, max(1, 2000 // n), site, n):
+            if cut_lattice(site, stream, lattice, packed_x, packed_y, depth):
+                x[:], y[:] = packed_x, packed_y
+                return True
         run.report()
         if not run.budget.allows():
             break

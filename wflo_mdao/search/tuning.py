@@ -58,9 +58,10 @@ def tune_steering(
 
 
 def _shaken(study: Study, rng: np.random.Generator) -> list[Layout]:
-    layout, site, copies = study.layout, build_site(study), []
+    layout, copies = study.layout, []
+    site = build_site(study, np.flatnonzero(~layout.fixed))
     for _ in range(_SHAKEN_LAYOUTS):
-        x, y = [layout.x, layout.y] + site.diameter * rng.normal(size=(2, len(layout)))
+        x, y = [layout.x, layout.y] + site.diameter * rng.normal(size=(2, len(layout))) * ~layout.fixed
         settle(site, new_stream(rng), x, y, attempts=3)
         copies.append(layout.moved_to(x, y))
     return [layout, *copies]

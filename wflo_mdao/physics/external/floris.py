@@ -74,7 +74,8 @@ def floris_model(study: Study, curl_hybrid: bool = True) -> Any:
     }
     if speed_up := study.speed_up:
         # FLORIS drops to a factor of 1 beyond a map, and rotors overhang the site, so the edges are carried outwards.
-        x, y = np.meshgrid(*(np.r_[axis[0] - 1e4, axis, axis[-1] + 1e4] for axis in (speed_up.x, speed_up.y)))
+        axes = (speed_up.x, study.layout.x), (speed_up.y, study.layout.y)
+        x, y = np.meshgrid(*(np.r_[min(a[0], own.min()) - 1e4, a, max(a[-1], own.max()) + 1e4] for a, own in axes))
         layers = np.pad(speed_up.factors, ((0, 0), (1, 1), (1, 1)), mode="edge").reshape(-1, x.size)
         factors = speed_up.direction_weights(directions) @ layers
         settings["flow_field"]["heterogeneous_inflow_config"] = {
