@@ -46,6 +46,12 @@ def test_bad_input_names_the_place(change, message):
         wf.Turbine.from_power_curve(**TABLE | change)
 
 
-def test_power_in_kilowatts_is_pointed_out():
-    with pytest.warns(wf.InputWarning, match="is its power in W"):
-        wf.Turbine.from_power_curve(**TABLE | {"power": [100, 2000, 2000]})
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_power_that_is_out_by_a_thousand_is_refused(factor):
+    with pytest.raises(wf.InputError, match="is its power in W"):
+        wf.Turbine.from_power_curve(**TABLE | {"power": factor * np.array(TABLE["power"])})
+
+
+def test_power_that_is_merely_odd_is_pointed_out():
+    with pytest.warns(wf.InputWarning, match="power coefficient of 0.007"):
+        wf.Turbine.from_power_curve(**TABLE | {"power": [1e3, 2e4, 2e4]})

@@ -87,3 +87,33 @@ def test_weibull_sectors_are_binned_finely_and_resample_from_the_sectors():
     in_bin = np.diff(weibull_min(2.2, scale=9).cdf([7.5, 8.5]))[0]
     assert rose.probability[100, 7] == pytest.approx(0.2 / 90 * in_bin)
     assert rose.resampled(90).probability[1, 7] == pytest.approx(0.2 * in_bin)
+
+
+def test_binning_keeps_the_weighted_means_of_the_records():
+    rng = np.random.default_rng(0)
+    directions, speeds, weights, price = rng.uniform(0, [360, 25, 3, 90], (2000, 4)).T
+    rose = wf.WindRose.from_time_series(directions, speeds, weights=weights, price=price, turbulence_intensity=0.1)
+    assert rose.probability.sum() == pytest.approx(1)
+    assert (rose.probability * rose.speeds).sum() == pytest.approx(np.average(speeds, weights=weights))
+    assert (rose.probability * rose.price).sum() == pytest.approx(np.average(price, weights=weights))
+    assert (rose.turbulence_intensity == 0.1).all()
+
+
+def test_records_on_either_side_of_north_share_its_bin():
+    rose = wf.WindRose.from_time_series([359.7, 360, 0.2, -90], [8, 8, 8, 8])
+    assert rose.probability[[0, 270], 0].tolist() == [0.75, 0.25]
+
+
+@pytest.mark.parametrize("logged", [np.arange(0, 360, 10), np.arange(15, 360, 30), np.round(np.arange(0, 360, 22.5))])
+def test_directions_logged_in_coarse_steps_are_spread_over_their_arcs(logged):
+    rose = wf.WindRose.from_time_series(logged, np.full(len(logged), 8))
+    assert rose.probability.ravel() == pytest.approx(np.full(360, 1 / 360))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"speeds": [8, 999]}, r"speeds\[1\] is 999"), ({"weights": [0, 0]}, "zero"), ({"speeds": [8]}, "lengths differ")],
+)
+def test_bad_records_are_refused(change, message):
+    with pytest.raises(wf.InputError, match=message):
+        wf.WindRose.from_time_series(**{"directions": [0, 90], "speeds": [8, 9]} | change)

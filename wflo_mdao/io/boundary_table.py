@@ -1,25 +1,73 @@
 """Boundaries as tables: polygon vertices, circles or rectangles."""
 
+import re
+
 import numpy as np
 
 from wflo_mdao.io.frame import Frame
-from wflo_mdao.io.layout_table import X, Y
+from wflo_mdao.io.position_columns import POSITIONS, coordinates, metres_per_unit, read_positions
 from wflo_mdao.io.source import Source
-from wflo_mdao.io.table import LENGTH, Column, open_table
+from wflo_mdao.io.table import Column, Table, Wanted, open_table
+from wflo_mdao.io.table.numbers import readings
+from wflo_mdao.io.table.units import LENGTH
 from wflo_mdao.plant.boundary import Boundary, Circle
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.limits import check_limit
+from wflo_mdao.plant.values import Floats
 
-_REGION = Column(("region", "polygon"))
-_CIRCLE = [Column((f"centre_{axis}", f"center_{axis}", axis), LENGTH) for axis in "xy"] + [Column(("radius",), LENGTH)]
-_RECTANGLE = [Column((name,), LENGTH) for name in ("x_min", "x_max", "y_min", "y_max")]
+_REGION = Column(("region", "polygon", "region_id", "polygon_id", "parcel"), ranked=True)
+_ORDERS = ("order", "vertex_order", "sequence", "seq", "vertex_index", "vertex", "vertex_id", "vertex_no")
+_ORDER = Column((*_ORDERS, "point_order", "point", "point_id", "point_no", "corner"), ranked=True)
+_RADIUS = Column(("radius",), LENGTH)
+_RECTANGLE = [Column((f"{axis}_{end}", f"{end}_{axis}"), LENGTH) for axis in "xy" for end in ("min", "max")]
+_BOUNDARY = Wanted("boundary", [*POSITIONS, _RECTANGLE], headerless=[("x", "y")])
 
 
 def read_boundary_table(source: Source, frame: Frame) -> Boundary:
-    with open_table(source) as table:
-        if table.has(_CIRCLE[-1]):
-            return Boundary([Circle(*row) for row in zip(*map(table.numbers, _CIRCLE), strict=True)])
+    with open_table(source, _BOUNDARY) as table:
+        check_limit("vertices", len(table))
         if table.has(_RECTANGLE[0]):
-            rows = zip(*map(table.numbers, _RECTANGLE), strict=True)
-            return Boundary([[(w, s), (e, s), (e, n), (w, n)] for w, e, s, n in rows])
-        vertices = np.column_stack([table.numbers(X), table.numbers(Y)])
-        regions = np.array(table.texts(_REGION) if table.has(_REGION) else [""] * len(vertices))
-        return Boundary([vertices[regions == region] for region in dict.fromkeys(regions)])
+            return _rectangles(table, frame)
+        east, north, crs = read_positions(table, frame)
+        vertices = np.column_stack(frame.metres(east, north, crs))
+        if table.has(_RADIUS):
+            if metres_per_unit(crs) != 1 and table.header.factor(_RADIUS, table.index(_RADIUS)) is None:
+                raise InputError(f"{crs} is not in metres, so the radius needs a unit, as in #radius_unit=ft")
+            return Boundary([Circle(*row) for row in np.column_stack([vertices, table.numbers(_RADIUS, 0)])])
+        regions: dict[str, list[int]] = {}
+        for row, region in enumerate(table.texts(_REGION) if table.has(_REGION) else [""] * len(table)):
+            regions.setdefault(region, []).append(row)
+        order = _order(table)
+        return Boundary([_ring(table, vertices, order, np.array(rows)) for rows in regions.values()])
+
+
+def _rectangles(table: Table, frame: Frame) -> Boundary:
+    crs = table.source.text("crs") or frame.stated
+    west, east, south, north = (coordinates(table, column, crs) for column in _RECTANGLE)
+    x, y = np.r_[west, east, east, west], np.r_[south, south, north, north]
+    placed = frame.metres(x, y, crs)
+    if not np.allclose(placed, (x, y), rtol=0, atol=1e-3):
+        raise InputError(f"a rectangle in {crs} is none on the study's map; list its corners as x and y")
+    return Boundary(list(np.column_stack(placed).reshape(4, -1, 2).swapaxes(0, 1)))
+
+
+def _order(table: Table) -> Floats:
+    """Numbers, or labels such as P1 and P2. Other labels say nothing of the order, which is then that of the rows."""
+    if table.has(_ORDER):
+        cells = table.data.cells[:, table.index(_ORDER)].tolist()
+        if readings(cells[0]):
+            return table.numbers(_ORDER)
+        labels = [found for cell in cells if (found := re.fullmatch(r"(\D+)(\d{1,9})", cell))]
+        if len(labels) == len(cells) and len({label[1] for label in labels}) == 1:
+            table.skip(_ORDER)
+            return np.array([float(label[2]) for label in labels])
+    return np.arange(len(table), dtype=float)
+
+
+def _ring(table: Table, vertices: Floats, order: Floats, rows: np.ndarray) -> Floats:
+    rows = rows[np.argsort(order[rows], kind="stable")]
+    clashes = (np.diff(order[rows]) == 0) & np.diff(vertices[rows], axis=0).any(axis=1)
+    if clashes.any():
+        place = table.place(rows[1:][clashes][0], table.index(_ORDER))
+        raise InputError(f"{place}: another vertex has that number; tell polygons apart by a column headed region")
+    return vertices[rows]

@@ -22,7 +22,7 @@ from wflo_mdao.plant.values import (
 )
 
 STANDARD_DENSITY = 1.225  # kg/m³
-_HIGHEST_CT = 2.0  # some data sheets pass 1 near cut-in; far above that, it is a percentage
+HIGHEST_CT = 2.0  # some data sheets pass 1 near cut-in; far above that, it is a percentage
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Turbine(Frozen):
         if not 0.01 < best_cp < 10:
             message = f"turbine {self.name!r} has a power coefficient of {best_cp:.2g} at best; is its power in W?"
             if 0 < best_cp < 0.002 or best_cp > 100:  # out by a thousand
-                raise InputError(message)
+                raise InputError(f"{message} In a table, head its column `power (kW)`, or add #power_unit=kW")
             warnings.warn(message, InputWarning, stacklevel=2)
 
     def changed(self, **fields: Any) -> "Turbine":
@@ -177,7 +177,7 @@ def _running_range(curve: Curve, cut_in: float | None, cut_out: float | None) ->
 
 def _thrust(speeds: ArrayLike | None, ct: ArrayLike, running: tuple[float, float], idle_ct: float | None) -> Curve:
     values = finite_vector("ct", ct, minimum=0)
-    require("ct", values, values <= _HIGHEST_CT, f"at most {_HIGHEST_CT:g}")
+    require("ct", values, values <= HIGHEST_CT, f"at most {HIGHEST_CT:g}")
     if np.ndim(ct) == 0:
         curve = Curve.constant(values[0])
     elif speeds is None:

@@ -19,11 +19,11 @@ from wflo_mdao.plant.values import (
     require,
     same_length,
 )
+from wflo_mdao.plant.wind_bins import arc_shares, logged_step, tabulate
 
 _WEIBULL_SPEEDS = np.arange(1.0, 31.0)
 _FINEST_STEP = 0.05
 _FASTEST = 120.0  # m/s; above any gust on record
-_LOGGED_STEPS = (90, 45, 30, 22.5, 20, 15, 11.25, 10, 5, 2.5, 2)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -103,7 +103,7 @@ class WindRose(Frozen):
         for name, values in _by_state(turbulence_intensity, price).items():
             columns[name] = _spread(name, values, directions.shape)
         same_length(directions=directions, **columns)
-        return cls(**_tabulate(directions, columns), shear_exponent=shear_exponent, reference_height=reference_height)
+        return cls(**tabulate(directions, columns), shear_exponent=shear_exponent, reference_height=reference_height)
 
     @classmethod
     def from_weibull(
@@ -179,7 +179,7 @@ class WindRose(Frozen):
         step, offset = logged_step(directions)
         grid = offset + np.arange(0, 360 - step / 2, step)
         row = np.floor((directions - offset) / step + 0.5).astype(int) % len(grid)
-        column = np.unique(np.floor(speeds + 0.5), return_inverse=True)[1]
+        column = np.unique(np.floor(speeds), return_inverse=True)[1]  # curves bend and end at whole speeds
         shape, weights = (len(grid), column.max() + 1), weights + 1e-200
         state = np.ravel_multi_index((row, column), shape)
         totals = np.bincount(state, weights, np.prod(shape)).reshape(shape)
@@ -220,7 +220,7 @@ class WindRose(Frozen):
         origin = self._origin or self
         check_limit("wind states", n_bins * origin.speeds.shape[1])
         check_limit("values", n_bins * len(origin.directions) / 4)
-        shares = _arc_shares(origin.directions, n_bins)
+        shares = arc_shares(origin.directions, n_bins)
         source, target = np.nonzero(shares)
         weights = (shares[source, target, None] * origin.probability[source]).ravel()
         states = np.column_stack([np.repeat(target, origin.speeds.shape[1]), origin.speeds[source].ravel()])
@@ -231,7 +231,7 @@ class WindRose(Frozen):
             columns[name] = np.bincount(state, weights * values[source].ravel()) / np.bincount(state, weights)
         directions = merged[:, 0].astype(float) * 360 / n_bins
         rose = object.__new__(WindRose)
-        rose._assign(**vars(origin) | _tabulate(directions, columns) | {"_origin": origin})
+        rose._assign(**vars(origin) | tabulate(directions, columns) | {"_origin": origin})
         return rose
 
 
@@ -239,18 +239,6 @@ def _directions(values: ArrayLike) -> Floats:
     directions = finite_vector("directions", values)
     require("directions", directions, np.abs(directions) <= 360, "between -360 and 360 degrees")
     return directions % 360
-
-
-def logged_step(directions: Floats) -> tuple[float, float]:
-    """The step and the offset of the coarsest usual grid that holds all these directions; 1° if none does."""
-    unique = np.unique(directions)
-    for step in _LOGGED_STEPS:
-        for offset in (0, step / 2):
-            error = np.abs((unique - offset + step / 2) % step - step / 2)
-            # Half-degrees, such as compass points, are often rounded. A few records show no grid at all.
-            if len(unique) >= min(8, 360 / step) and error.max() <= (0.5 if step % 1 and step > 10 else 1e-6):
-                return step, offset
-    return 1.0, 0.0
 
 
 def _by_state(turbulence_intensity: ArrayLike | None, price: ArrayLike | None) -> dict[str, Floats]:
@@ -289,33 +277,3 @@ def _as_fractions(name: str, values: Floats) -> Floats:
         divisor, reading = 1, "not 1; it is used as given, and the AEP scales with it"
     warnings.warn(f"{name} sums to {total:.6g}, {reading}", InputWarning, stacklevel=3)
     return values / divisor
-
-
-def _tabulate(directions: Floats, columns: dict[str, Any]) -> dict[str, Any]:
-    """Arrange states in one row per direction. Short rows are filled with calms that never occur."""
-    order = np.lexsort((columns["speeds"], directions))
-    unique, first, row = np.unique(directions[order], return_index=True, return_inverse=True)
-    place = np.arange(len(order)) - first[row]
-    check_limit("wind states", len(unique) * (place.max() + 1))
-    tables = {"directions": unique}
-    for name, values in columns.items():
-        tables[name] = np.zeros((len(unique), place.max() + 1))
-        tables[name][row, place] = values[order]
-    return tables
-
-
-def _arc_shares(directions: Floats, n_bins: int) -> Floats:
-    """The share of each direction's arc (rows) that lies in each bin (columns)."""
-    step = 360 / n_bins
-    unique, row = np.unique(directions, return_inverse=True)
-    gaps = np.diff(np.r_[unique, unique[0] + 360])
-    # A gap far wider than both of its neighbours holds no wind, and a lone direction has no width of its own.
-    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1)) if len(unique) > 1 else step
-    gaps = np.where(gaps > 1.75 * beside, beside, gaps)
-    low, high = (unique - np.roll(gaps, 1) / 2)[:, None], (unique + gaps / 2)[:, None]
-    shares = np.zeros((len(unique), n_bins))
-    for turn in (-360, 0, 360):
-        centres = np.arange(n_bins) * step + turn
-        overlap = (np.minimum(high, centres + step / 2) - np.maximum(low, centres - step / 2)) / (high - low)
-        shares += np.where(overlap > 1e-9, overlap, 0)
-    return (shares / shares.sum(axis=1, keepdims=True))[row]

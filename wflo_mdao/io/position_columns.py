@@ -1,0 +1,49 @@
+"""Positions in a table, as x and y or as longitude and latitude, and their way onto the study's map."""
+
+from functools import partial
+
+from wflo_mdao.io.frame import LONGITUDE_LATITUDE, Frame, parse_crs
+from wflo_mdao.io.table import Column, Table
+from wflo_mdao.io.table.spellings import sexagesimal
+from wflo_mdao.io.table.units import ANGLE, LENGTH
+from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.values import Floats
+
+X = Column(("x", "easting", "east", "eastings", "x_easting", "easting_x", "centre_x", "center_x"), LENGTH)
+Y = Column(("y", "northing", "north", "northings", "y_northing", "northing_y", "centre_y", "center_y"), LENGTH)
+_LONGITUDE = Column(
+    ("longitude", "lon", "long", "lng"), ANGLE | {"dege": 1.0, "degreeseast": 1.0}, spelled=partial(sexagesimal, "ew")
+)
+_LATITUDE = Column(("latitude", "lat"), ANGLE, spelled=partial(sexagesimal, "ns"))
+POSITIONS = [(X, Y), (_LONGITUDE, _LATITUDE)]
+
+
+def read_positions(table: Table, frame: Frame) -> tuple[Floats, Floats, str | None]:
+    """East, north and their CRS, if it is known: the arguments of `Frame.metres`."""
+    crs = table.source.text("crs")
+    has_metres, has_degrees = (all(map(table.has, pair)) for pair in POSITIONS)
+    if has_metres and has_degrees:  # as in the layouts that we write
+        table.skip(X, Y, _LONGITUDE, _LATITUDE)
+    if has_metres and not (has_degrees and frame.crs and crs is None):
+        crs = crs or frame.stated
+        return coordinates(table, X, crs), coordinates(table, Y, crs), crs
+    if crs is not None and not parse_crs(crs).is_geographic:
+        raise InputError(f"its columns are longitude and latitude, but #crs={crs} is a map projection; leave that out")
+    return table.numbers(_LONGITUDE, -360, 360), table.numbers(_LATITUDE, -90, 90), crs or LONGITUDE_LATITUDE
+
+
+def coordinates(table: Table, column: Column, crs: str | None) -> Floats:
+    """In the unit of the CRS, which they are taken to be in unless the table gives another."""
+    values, factor = table.numbers(column), table.header.factor(column, table.index(column))
+    if crs is None or factor is None:
+        return values
+    if parse_crs(crs).is_geographic:
+        raise InputError(f"{column.key} is a length, but {crs} is in degrees; add the right #crs= to the file's name")
+    unit = metres_per_unit(crs)
+    # Few headers tell the survey foot from the foot, though they differ by metres across a state.
+    return values / (factor if abs(factor / unit - 1) < 1e-5 else unit)
+
+
+def metres_per_unit(crs: str | None) -> float:
+    parsed = None if crs is None else parse_crs(crs)
+    return parsed.axis_info[0].unit_conversion_factor if parsed and parsed.is_projected else 1.0

@@ -1,0 +1,52 @@
+"""How wind states fall into the rows and bins of a rose."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.plant.limits import check_limit
+from wflo_mdao.plant.values import Floats
+
+_LOGGED_STEPS = (90, 45, 30, 22.5, 20, 15, 11.25, 10, 5, 2.5, 2)
+
+
+def logged_step(directions: Floats) -> tuple[float, float]:
+    """The step and the offset of the coarsest usual grid that holds all these directions; 1° if none does."""
+    unique = np.unique(directions)
+    for step in _LOGGED_STEPS:
+        for offset in (0, step / 2):
+            error = np.abs((unique - offset + step / 2) % step - step / 2)
+            # Half-degrees, such as compass points, are often rounded. A few records show no grid at all.
+            if len(unique) >= min(8, 360 / step) and error.max() <= (0.5 if step % 1 and step > 10 else 1e-6):
+                return step, offset
+    return 1.0, 0.0
+
+
+def tabulate(directions: Floats, columns: dict[str, Any]) -> dict[str, Any]:
+    """Arrange states in one row per direction. Short rows are filled with calms that never occur."""
+    order = np.lexsort((columns["speeds"], directions))
+    unique, first, row = np.unique(directions[order], return_index=True, return_inverse=True)
+    place = np.arange(len(order)) - first[row]
+    check_limit("wind states", len(unique) * (place.max() + 1))
+    tables = {"directions": unique}
+    for name, values in columns.items():
+        tables[name] = np.zeros((len(unique), place.max() + 1))
+        tables[name][row, place] = values[order]
+    return tables
+
+
+def arc_shares(directions: Floats, n_bins: int) -> Floats:
+    """The share of each direction's arc (rows) that lies in each bin (columns)."""
+    step = 360 / n_bins
+    unique, row = np.unique(directions, return_inverse=True)
+    gaps = np.diff(np.r_[unique, unique[0] + 360])
+    # A gap far wider than both of its neighbours holds no wind, and a lone direction has no width of its own.
+    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1)) if len(unique) > 1 else step
+    gaps = np.where(gaps > 1.75 * beside, beside, gaps)
+    low, high = (unique - np.roll(gaps, 1) / 2)[:, None], (unique + gaps / 2)[:, None]
+    shares = np.zeros((len(unique), n_bins))
+    for turn in (-360, 0, 360):
+        centres = np.arange(n_bins) * step + turn
+        overlap = (np.minimum(high, centres + step / 2) - np.maximum(low, centres - step / 2)) / (high - low)
+        shares += np.where(overlap > 1e-9, overlap, 0)
+    return (shares / shares.sum(axis=1, keepdims=True))[row]
