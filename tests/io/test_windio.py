@@ -160,7 +160,8 @@ def test_shear_exclusions_spacing_and_transposed_tables_are_honoured():
         (f"{RESOURCE}/z0", {"data": 0.1, "dims": []}, "z0: this key"),
         (f"{RESOURCE}/density", {"data": 1.1, "dims": []}, "density of 1.1 can be honoured only with a Cp_curve"),
         (f"{RESOURCE}/wind_speed", [8, 9], "probability: dims must include wind_speed"),
-        ("site/boundaries/circle/center/crs", "flat earth", "crs: the CRS 'flat earth' is not known"),
+        ("wind_farm/layouts", {"coordinates": {"x": [5e5], "y": [6e6], "crs": "EPSG:4326"}}, "no longitude and lat"),
+        ("wind_farm", "farm.yaml", "wind_farm: must hold keys with values; .* !include"),
         ("attributes/flow_model/name", "jensen", "contradicts flow_model"),
         ("optimisation/initial_design/layout", {"x": [0]}, "initial_design: this key"),
         ("site/exclusion", {}, "site: exclusion: this key is unknown"),
@@ -198,6 +199,11 @@ def test_longitude_and_latitude_keep_their_distances():
     on_the_ground = pyproj.Geod(ellps="WGS84").inv(longitude[1], latitude[1], longitude[2], latitude[2])[2]
     assert np.hypot(x[1] - x[2], y[1] - y[2]) == pytest.approx(on_the_ground, abs=1e-3)
     assert study.boundary.circles[0] == wf.Circle(x[0], y[0], 1300)
+
+
+def test_a_crs_that_is_not_known_is_reported():
+    with pytest.warns(wf.InputWarning, match="crs: 'site grid' is not known"):
+        assert load({"site/boundaries/circle/center/crs": "site grid"}).boundary.bounds[2] == 1300
 
 
 def test_one_of_several_layouts_is_selected_from_a_system_with_its_crs():

@@ -56,6 +56,8 @@ ALIAS_TOWER = "a0: &a0 []\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in
         ('a: "C:\\data\\wind.csv"', "line 1: .* use single quotes"),
         ("a: [1, 2\nb: 3", "line 2: .* starts on line 1"),
         ("a: 1\nb: \x07", "line 2: .* control character"),
+        ("a:\xa01\nb: 2", "line 2: .* no-break space"),
+        ("```yaml\na: 1", "line 1: .* cannot start with '`'"),
         ("a: 1\n---\nb: 2", "holds 2 YAML documents"),
         ("a: &a [*a]", r"line 1: the alias \*a"),
         ("[1]: 2", "line 1: a key must be"),
@@ -75,6 +77,10 @@ def test_bad_yaml_is_refused_with_its_line(text, message):
     with pytest.raises(wf.InputError, match=message):
         load_mapping(saved(text))
     assert not Path("made").exists()
+
+
+def test_a_value_said_twice_is_not_ambiguous():
+    assert load_mapping(saved("units: m/s\nbins: 2\nunits: m/s")) == {"units": "m/s", "bins": 2}
 
 
 def test_an_include_bomb_is_refused():

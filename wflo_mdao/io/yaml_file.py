@@ -148,7 +148,8 @@ def _mapping(items: list[Any], lines: list[int]) -> dict[Any, Any]:
     for key, value, line in zip(items[::2], items[1::2], lines[::2], strict=True):
         if isinstance(key, list | dict):
             raise InputError(f"line {line}: a key must be a word or a number")
-        if key in own:
+        # A single value said twice is not ambiguous, and one of the IEA's published files has that.
+        if key in own and (isinstance(value, list | dict) or type(own[key]) is not type(value) or own[key] != value):
             first = lines[2 * items[::2].index(key)]
             raise InputError(f"line {line}: not valid YAML: found duplicate key {key}, also on line {first}")
         if key == "<<":
@@ -166,10 +167,15 @@ def _fault(error: yaml.YAMLError, text: str) -> str:
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         return f"not valid YAML: {error}"
-    written = "".join(re.split(r"\r\n?|\n", text)[mark.line : mark.line + 1])
+    lines = re.split(r"\r\n?|\n", text)
+    written = "".join(lines[mark.line : mark.line + 1])
     problem, start = getattr(error, "problem", ""), getattr(error, "context_mark", None)
     if re.match(r" *\t", written):
         problem = "it is indented with a tab; use spaces"
+    elif "\N{NO-BREAK SPACE}" in "".join(lines[max(mark.line - 1, 0) : mark.line + 1]):
+        problem += "; a no-break space on this line or the one above does not count as a space"
+    elif "cannot start any token" in problem:
+        problem = f"a value cannot start with {written[mark.column : mark.column + 1]!r} unless it is in quotes"
     elif "escape" in problem or "hexdecimal" in problem:
         problem = "a backslash in double quotes starts an escape; use single quotes, or / in a file's name"
     elif start is not None and start.line != mark.line:

@@ -1,5 +1,6 @@
 """A WAsP observed wind climate: a histogram of speeds for each sector."""
 
+import re
 import warnings
 from typing import Any
 
@@ -48,8 +49,8 @@ def read_tab(source: Source, **settings: Any) -> WindRose:
 
 def _first_after_title(lines: _Lines) -> int:
     """Line 1 is the title, whatever it holds. Further lines of words may follow it."""
-    for index, (number, line) in enumerate(lines[:10]):
-        if number > 1 and line.strip('" \t')[:1] in "+-−.0123456789":
+    for index, (number, line) in enumerate(lines[:20]):
+        if number > 1 and re.fullmatch(r"[-+−\d\s.,;eE\"]+", line):
             return index
     return 1
 

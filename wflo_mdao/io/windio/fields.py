@@ -61,7 +61,7 @@ class Levels:
         if wanted is None:
             raise InputError(f"{span}; name the hub height after the file, as in #height={heights.mean():.0f}")
         if not 0 < max(rising[0], rising[rising > 0].min(initial=np.inf)) <= wanted <= rising[-1]:
-            raise InputError(f"{span}, and is needed at {wanted:g} m; give --wind this file with #height= and #shear=")
+            raise InputError(f"{span}, and is needed at {wanted:g} m; give the file as --wind, with a #height=")
         upper = min(int(np.searchsorted(rising, wanted, side="right")), len(rising) - 1)
         if rising[upper - 1] <= 0:
             self._pair = [order[upper]] * 2

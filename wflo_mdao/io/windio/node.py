@@ -7,11 +7,20 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from wflo_mdao.io.frame import parse_crs
 from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.values import Floats, finite_vector, same_length
 
 # Brings x and y, in the CRS that the file states, onto the study's map.
 Place = Callable[[ArrayLike, ArrayLike, str | None], tuple[Floats, Floats]]
+
+
+def is_known_crs(crs: str) -> bool:
+    try:
+        parse_crs(crs)
+    except InputError:
+        return False
+    return True
 
 
 class Node:
@@ -56,9 +65,11 @@ class Node:
     def positions(self, place: Place) -> tuple[Floats, Floats]:
         x, y = finite_vector("x", self.need("x")), finite_vector("y", self.need("y"))
         same_length(x=x, y=y)
-        crs = self.take("crs")
-        with located("crs"):
-            return place(x, y, str(crs) if crs else None)
+        crs = str(self.take("crs") or "")
+        if crs and not is_known_crs(crs):
+            warnings.warn(f"windIO crs: {crs[:60]!r} is not known, and is not used", InputWarning, stacklevel=2)
+            crs = ""
+        return place(x, y, crs or None)
 
     def skip(self, *keys: str) -> None:
         """Pass over keys that have no bearing on energy or layout."""

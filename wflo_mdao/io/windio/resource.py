@@ -36,7 +36,7 @@ def read_wind(
         outer.skip("name")
         node.skip("density")  # the turbines take it
         if not any(key in node for key in ("probability", "weibull_a", "time")):
-            raise InputError("it has no probability, weibull_a or time, so it does not say how often each wind blows")
+            raise InputError("it has no probability, weibull_a or time, one of which a windIO resource needs")
         settings = _settings(node, given)
         heights = _heights(node)
         wanted = settings.get("reference_height") or (

@@ -9,7 +9,7 @@ import shapely
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.windio.analysis import read_wake
 from wflo_mdao.io.windio.farm import read_layout, read_types
-from wflo_mdao.io.windio.node import Node, Place
+from wflo_mdao.io.windio.node import Node, Place, is_known_crs
 from wflo_mdao.io.windio.resource import read_air_density, read_wind
 from wflo_mdao.io.windio.site import read_boundary, read_shapes
 from wflo_mdao.plant.boundary import Boundary
@@ -26,9 +26,11 @@ def is_system(content: dict[str, Any]) -> bool:
 
 def system_inputs(path: Path, system: dict[str, Any], frame: Frame) -> Inputs:
     """`system` must have passed windIO's schema."""
-    place = _place(system, frame)
     with located(path), Node(system) as node:
         name, site, farm = node.need("name"), node.need("site"), node.need("wind_farm")
+        for key, content in (("site", site), ("wind_farm", farm)):
+            if not isinstance(content, dict):  # the schema lets anything else pass
+                raise InputError(f"{key}: must hold keys with values; another file is named as !include FILE")
         attributes, resource = node.take("attributes", {}), site["energy_resource"]
         node.skip("simulation_output", "scada_data")
         with node.child("optimisation") as optimisation:
@@ -37,6 +39,8 @@ def system_inputs(path: Path, system: dict[str, Any], frame: Frame) -> Inputs:
                 with constraints.child("minimum_spacing") as minimum:
                     spacing = minimum.take("radius", "2D")
                 limits = {"area_constraints": constraints.take("area_constraints", {})}
+
+    place = _place(system, frame)
 
     def boundary() -> Boundary:
         whole = read_boundary(site, place)
@@ -89,7 +93,7 @@ def _place(system: dict[str, Any], frame: Frame) -> Place:
 
 def _stated(content: Any) -> Iterator[str]:
     if isinstance(content, dict):
-        if content.get("crs"):
+        if content.get("crs") and is_known_crs(str(content["crs"])):
             yield str(content["crs"])
         content = list(content.values())
     for each in content if isinstance(content, list) else []:
