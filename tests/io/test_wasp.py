@@ -87,10 +87,11 @@ COUNTS = "Mast\n55.5 7.8 80\n4 1 0 -1\n4 10 40 90 0\n8 60 100 120 200\n16 30 60 
     [
         (TAB.replace("\n", "\r\n") + "\x1a", "cp1252"),
         (TAB.replace(".", ","), "utf-16"),
-        (re.sub(" +", ",", TAB.replace("\n ", "\n")), "utf-8-sig"),
+        (re.sub(" +", ",", TAB), "utf-8-sig"),
         (re.sub(" +", ";", TAB).replace(".", ","), "utf-8"),
         ("\n" + TAB.split("\n", 1)[1].replace("\n", "\n\n"), "utf-8"),
         ("2019 to 2023\nExported on Monday\n" + TAB.split("\n", 1)[1], "utf-8"),
+        (re.sub(" +", "\t", TAB), "utf-8"),
         (COUNTS, "utf-8"),
         (COUNTS.replace("-1\n", "\n10 20 30 40\n"), "utf-8"),
     ],
@@ -99,6 +100,11 @@ def test_tab_saved_in_other_ways(text, encoding):
     clean, other = wf.read_wind(saved(TAB, "clean.tab")), wf.read_wind(saved(text, "other.tab", encoding))
     assert other.probability == pytest.approx(clean.probability)
     assert (other.speeds[0].tolist(), other.reference_height) == ([2, 6, 12], 80)
+
+
+def test_a_tab_separated_table_may_have_the_same_suffix():
+    rose = wf.read_wind(saved("direction\tspeed\tprobability\n0\t8\t0.25\n90\t8\t0.75\n", "a.tab"))
+    assert rose.probability.tolist() == [[0.25], [0.75]]
 
 
 def test_tab_that_was_cut_short_gives_a_warning():
@@ -114,7 +120,7 @@ def test_tab_that_was_cut_short_gives_a_warning():
         ("16.0", "7.0", "line 7: speeds must rise"),
         ("0.00\n", "0.00 1\n", "line 3: .* type 1"),
         (" 10.0 20.0 30.0 40.0\n", "", "line 4: the bins are per mille"),
-        (TAB, "x\ty\n1\t2\n", "it ends too soon"),
+        (TAB, "Mast\n55 7 80\n", "it ends too soon"),
     ],
 )
 def test_bad_tab(old, new, message):

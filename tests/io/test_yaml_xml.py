@@ -43,6 +43,11 @@ def test_yaml_as_editors_save_it(encoding, end):
     assert load_mapping(saved(text, encoding=encoding)) == {"name": "Rødsand", "size": [1, 2]}
 
 
+def test_another_code_page_is_reported():
+    with pytest.warns(wf.InputWarning, match="a.yaml: is not in UTF-8"):
+        load_mapping(saved("name: Ветер", encoding="cp1251"))
+
+
 ALIAS_BOMB = "a0: &a0 []\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12))
 ALIAS_TOWER = "a0: &a0 []\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in range(2000))
 

@@ -9,10 +9,10 @@ from wflo_mdao.io.floris_turbine import is_floris_turbine, read_floris_turbine
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.layout_table import read_layout_table
 from wflo_mdao.io.netcdf_file import NETCDF_SUFFIXES, load_netcdf
-from wflo_mdao.io.resource import Resource, allow_only, source_settings, wind_settings
+from wflo_mdao.io.resource import ROSE_SETTINGS, Resource, allow_only, source_settings, wind_settings
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.turbine_table import read_turbine_table
-from wflo_mdao.io.wasp.tab import read_tab
+from wflo_mdao.io.wasp.tab import is_plain_table, read_tab
 from wflo_mdao.io.wasp.wrg import read_wrg
 from wflo_mdao.io.wind_table import read_wind_table
 from wflo_mdao.io.windio import farm, resource, site
@@ -50,12 +50,12 @@ def read_wind(source: Source, frame: Frame, **settings: Any) -> Resource:
     content = _yaml(source, "wind")
     if source.suffix == ".wrg":
         return read_wrg(source, frame, **settings)
-    if source.suffix == ".tab":
+    if source.suffix == ".tab" and not is_plain_table(source):
         return Resource(read_tab(source, **settings))
     if content is None and source.suffix not in NETCDF_SUFFIXES:
         return Resource(read_wind_table(source, **settings))
     settings = wind_settings(source, settings)
-    allow_only(settings, "turbulence_intensity", "price", "shear_exponent", "reference_height")
+    allow_only(settings, *ROSE_SETTINGS)
     if content is not None and iea37.is_iea37(content):
         return Resource(iea37.read_wind(content, **settings))
     content = {"wind_resource": load_netcdf(source.path)[0]} if content is None else part(content, "energy_resource")

@@ -8,6 +8,7 @@ from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.wind_rose import WindRose
 
 _OPTIONS = {"shear": "shear_exponent", "ti": "turbulence_intensity", "height": "reference_height"}
+ROSE_SETTINGS = (*_OPTIONS.values(), "price")
 
 
 class Resource(NamedTuple):

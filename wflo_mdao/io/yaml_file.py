@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -11,8 +12,8 @@ import yaml
 
 from wflo_mdao.io.netcdf_file import NETCDF_SUFFIXES, load_netcdf
 from wflo_mdao.io.source import check_size
-from wflo_mdao.io.text import read_text
-from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.io.text import decoded, read_bytes
+from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.limits import check_limit
 
 YAML_SUFFIXES = (".yaml", ".yml")
@@ -28,6 +29,7 @@ _WORDS = {
 }
 _INTEGER = re.compile(r"[-+]?[0-9][0-9_]*|(?P<based>[-+]?0[xob][0-9a-fA-F_]+)")
 _FLOAT = re.compile(r"[-+]?(([0-9][0-9_]*(\.[0-9_]*)?|\.[0-9][0-9_]*)([eE][-+]?[0-9]+)?|(?P<word>\.(?i:inf|nan)))")
+_GARBLED = re.compile(r"[^\x00-\x7f]{3,}|[ÃÂ][^\x00-\x7f]")  # what Western languages do not spell
 
 _Value = tuple[Any, int, int]  # a value, how many values it holds once expanded, and how deep they lie
 
@@ -58,7 +60,10 @@ class _Loader:
         self._bytes += path.stat().st_size
         check_limit("bytes of YAML", self._bytes)
         self._files[os.path.realpath(path)] = None
-        text = read_text(path)
+        text, is_guessed = decoded(read_bytes(path))
+        if is_guessed and (garbled := _GARBLED.search(text)):
+            message = f"{path}: is not in UTF-8, and was read as Windows-1252, which gives {garbled[0]!r}"
+            warnings.warn(f"{message}; save it in UTF-8", InputWarning, stacklevel=2)
         try:
             events = yaml.parse(text, _PARSER)
             documents = [

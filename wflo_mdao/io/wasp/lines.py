@@ -16,7 +16,7 @@ def numbered_lines(path: Path) -> list[tuple[int, str]]:
 
 def numbers(line: str) -> list[float]:
     """Separated by blanks or semicolons, with points or commas as decimals; or else by commas."""
-    line = line.replace('"', " ").replace("−", "-").strip().rstrip(",")
+    line = line.replace('"', " ").replace("−", "-").strip().strip(",")
     by_commas = re.search(r",\s|\s,|,[^\s;]*,|\.\d*,|,-?\d*\.", line)
     words = re.split(r"[\s;]+", line.replace(",", " " if by_commas else "."))
     return [number(word) for word in words if word]

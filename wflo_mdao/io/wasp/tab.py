@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.io.resource import allow_only, wind_settings
+from wflo_mdao.io.resource import ROSE_SETTINGS, allow_only, wind_settings
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.wasp.lines import numbered_lines, numbers
 from wflo_mdao.plant.errors import InputError, InputWarning, located
@@ -17,9 +17,15 @@ from wflo_mdao.plant.wind_rose import WindRose
 _Lines = list[tuple[int, str]]
 
 
+def is_plain_table(source: Source) -> bool:
+    """Tab-separated tables share the suffix. Their rows are all as long, which a WAsP file's first lines are not."""
+    rows = [line.strip().count("\t") for _, line in numbered_lines(source.path)[1:7]]
+    return len(set(rows)) == 1 and rows[0] > 0
+
+
 def read_tab(source: Source, **settings: Any) -> WindRose:
     settings = wind_settings(source, settings)
-    allow_only(settings, "turbulence_intensity", "price", "shear_exponent", "reference_height")
+    allow_only(settings, *ROSE_SETTINGS)
     lines = numbered_lines(source.path)
     lines = lines[_first_after_title(lines) :]
     if len(lines) < 4:

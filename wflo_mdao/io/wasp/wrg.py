@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.io.frame import Frame
-from wflo_mdao.io.resource import Resource, wind_settings
+from wflo_mdao.io.resource import ROSE_SETTINGS, Resource, allow_only, wind_settings
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.wasp.lines import number, numbered_lines, numbers
 from wflo_mdao.io.wind_field import field_resource
@@ -25,6 +25,7 @@ _HEAD = len(_WIDTHS)
 
 def read_wrg(source: Source, frame: Frame, **settings: Any) -> Resource:
     settings = wind_settings(source, settings)
+    allow_only(settings, *ROSE_SETTINGS, "speeds", "direction_step")
     lines = numbered_lines(source.path)
     if len(lines) < 2:
         raise InputError("it ends too soon: a line that describes the grid is needed, then one for each node")
