@@ -64,6 +64,7 @@ def test_names_that_look_alike_are_alike():
         ("name\tx\ty\nÅ1\t15005e-1\t-20\nB\t0\t3,000\n", "#decimal=point"),
         ("My farm\nname,,Å1,B\nx,km,1.5005,0\ny,m,-20,3000\n", ""),
         ("Anlage;Rechts (km);Hoch\nÅ1;1,5005;-0,02\nB;0;3\n", "#name=anlage#x=Rechts#y=3#y_unit=km"),
+        ("name,E (km) site,y\nÅ1,1.5005,-20\nB,0,3000\n", "#x=2"),
         ("-20,1.5005,Å1\n3000,0,B\n", "#columns=y,x (km),name"),
     ],
 )
@@ -99,6 +100,7 @@ def test_a_point_between_semicolons_may_be_a_thousands_separator():
         ("x,y\n1,2\n3,nan\n", "", "line 3, column 'y': 'nan' is not a finite number"),
         ("x,y\n1,2\n3,1_0\n", "", "'1_0' is not a finite number"),
         ("x,y\n1,2\n#REF!,#REF!\n", "", "line 3, column 'x': '#REF!'"),
+        ("x,y\n1,1e300\n", "", "too large"),
         ("x,y\n1,\n", "", "line 2, column 'y': the cell is empty"),
         ("x,1,2\ny,3,none\n", "", "column 3, row 'y': 'none'"),
         ("x,y\n1,5,2,5\n", "", "line 2 has 4 cells"),
@@ -125,6 +127,10 @@ def test_a_point_between_semicolons_may_be_a_thousands_separator():
 def test_a_bad_layout_names_the_file_and_the_place(content, options, message):
     with pytest.raises(wf.InputError, match=f"table.csv: .*{message}"):
         wf.read_layout(saved(content, options))
+
+
+def test_a_comma_in_a_name_does_not_make_a_point_a_thousands_separator():
+    assert wf.read_layout(saved('name,x,y\n"1,2",123.456,0\n')).x.tolist() == [123.456]
 
 
 def test_fixed_turbines():

@@ -43,6 +43,11 @@ def test_a_sheet_gives_the_name_and_the_rating():
     assert (turbine.name, turbine.rated_power) == ("Wind 2.0", 2.1e6)
 
 
+def test_what_an_idle_turbine_draws_is_taken_as_nothing():
+    with pytest.warns(wf.InputWarning, match="power is negative at 2 m/s or below"):
+        assert wf.read_turbine(saved(CURVES + "2,-5,0.8\n", SIZES)).power([2, 3]) == pytest.approx([0, 5e4], abs=1e-3)
+
+
 def test_settings_take_the_place_of_the_sheet_s_values():
     file = saved("diameter,100\nhub height,80\nair density (kg/m³),1.1\nspeed,cp\n4,0.4\n12,0.4\n")
     turbine = wf.read_turbine(file, hub_height=120, ct=0.75, efficiency=0.9)
@@ -61,6 +66,8 @@ def test_settings_take_the_place_of_the_sheet_s_values():
         (CURVES.replace("_kw", " (hp)"), SIZES, "the unit 'hp' is not known"),
         (CURVES.replace("10,2000", "10,"), SIZES, "line 3, column 'power_kw': the cell is empty"),
         (CURVES.replace("25,2000", "25,NaN"), SIZES, "line 4, column 'power_kw': 'NaN'"),
+        (CURVES.replace("4,100", "4,-999"), SIZES, "line 2, column 'power_kw': '-999'"),
+        (CURVES, "#diameter=1e300#hub_height=90", "must be that of a rotor"),
         (CURVES + "25,0,0\n", SIZES, "line 5: 25 m/s is there twice"),
         (CURVES, "#diameter=100", "gives no hub_height.*#hub_height="),
         ("hub height,80 / 90\n" + CURVES, "#diameter=100", "line 1: hub_height is '80 / 90'"),

@@ -92,6 +92,7 @@ def test_options_give_what_a_study_s_settings_do():
         ("time,ws,wd\n13/01/2020,8,90\n01/13/2020,8,90\n", "", "line 3, .*'01/13/2020' is no date"),
         ("time,ws,wd\n12:00,8,90\n", "", "has no date; add #dates=none"),
         ("wd,p,A,k\n,.5,8,2\n180,.4,9,3\n", "", "line 2, column 'wd': the cell is empty"),
+        ("wd,ws,time (h)\n0,8,900\n90,8,3000\n180,8,860\n270,8,4000\n", "", "how long each wind blows"),
         ("time,ws,wd\n0,,90\n", "", "has no record"),
     ],
 )
@@ -197,6 +198,27 @@ def test_a_height_chooses_the_speed_with_the_nearest_vane_and_deviation(titles):
     rose = wf.read_wind(saved(f"time,{titles}\n0,7,8,1,0.8,80,90\n", "#height=80"))
     assert states(rose).tolist() == [[90, 8, 1]]
     assert (rose.reference_height, mean(rose, rose.turbulence_intensity)) == (80, pytest.approx(0.1))
+
+
+def test_a_logger_s_file_with_two_anemometers_at_one_height():
+    titles = "TIMESTAMP,Spd80mN,Spd80mS,Spd80mNStd,Spd80mSStd,Dir78mS\nTS,m/s,m/s,m/s,m/s,Deg\n,Avg,Avg,Std,Std,WVc"
+    file = saved(f"TOA5,mast,CR1000\n{titles}\n2024-01-01 00:00:00,8,10,1,2,90\n")
+    with pytest.raises(wf.InputError, match="more than one column gives speed: Spd80mN, Spd80mS"):
+        wf.read_wind(file)
+    with pytest.warns(wf.InputWarning, match="not used: column .Spd80mN.$"):
+        rose = wf.read_wind(f"{file}#speed=Spd80mS")
+    assert (states(rose).tolist(), mean(rose, rose.turbulence_intensity)) == ([[90, 10, 1]], pytest.approx(0.2))
+
+
+def test_hours_are_a_share_of_the_year_and_a_temperature_is_no_time():
+    assert states(quietly(wf.read_wind, saved("wd,ws,hours\n0,8,2190\n90,8,6570\n")))[:, 2].tolist() == [0.25, 0.75]
+    with pytest.raises(wf.InputError, match="no column of probability or of time"):
+        wf.read_wind(saved("wd,ws,T\n0,8,11\n90,8,12\n"))
+
+
+def test_a_first_record_without_values_is_no_row_of_units():
+    with pytest.warns(wf.InputWarning, match="1 of 2 records"):
+        wf.read_wind(saved("date,ws,wd\nJan 1 2024,NaN,NaN\nJan 2 2024,8,90\n"))
 
 
 def test_a_height_in_the_header_is_the_reference_for_the_shear():

@@ -34,9 +34,12 @@ def read_curve(table: Table, curve: str) -> tuple[Floats, Floats]:
     if not len(filled):
         raise InputError(f"column {table.header.titles[index]!r} is empty")
     rows = order[filled[0] : filled[-1] + 1]
-    values = table.numbers(CURVES[curve], 0, gaps=True)[rows]
-    if np.isnan(values).any():
-        row = rows[np.isnan(values)][0]
+    values = table.numbers(CURVES[curve], gaps=True)[rows]
+    # Measured curves show the little that an idle turbine draws.
+    is_idle = (values < 0) & (curve != "ct") & ((curve == "cp") | (values > -0.1 * np.nan_to_num(values).max()))
+    is_idle &= np.arange(len(rows)) < np.nan_to_num(values).argmax()
+    if (wrong := ~(values >= 0) & ~is_idle).any():
+        row = rows[wrong][0]
         fault = f"{cells[row]!r} is not a value of {curve}" if cells[row] else "the cell is empty"
         raise InputError(f"{table.place(row, index)}: {fault}")
     if (repeats := np.diff(speeds[rows]) == 0).any():
@@ -47,4 +50,6 @@ def read_curve(table: Table, curve: str) -> tuple[Floats, Floats]:
             f"{table.place(rows[values.argmax()], index)}: {values.max():g} is too high for {curve}; if it is in "
             f"percent, put (%) in its title or add #{curve}_unit=percent to the file's name"
         )
-    return speeds[rows], values
+    if is_idle.any():
+        table.warn(f"{curve} is negative at {speeds[rows][is_idle].max():g} m/s or below, and was taken as 0")
+    return speeds[rows], np.maximum(values, 0)

@@ -22,6 +22,7 @@ _DEVIATION = Column(
 )
 _FASTEST = 98.0  # m/s; 99 and 99.9 mark missing values
 _FEWEST_UNDATED = 100
+_FIRST_DATE = 1e8  # seconds; times below it are counts, such as hours
 
 
 def read_series(table: Table, settings: dict[str, Any]) -> WindRose:
@@ -85,6 +86,12 @@ def _weights(table: Table, speeds: Floats, directions: Floats) -> Durations:
                 f"its dates can be read {names[0]} or {name}, which weigh the records differently; "
                 f"add #dates={names[0]} or #dates={name} to the file's name"
             )
+    is_counted = not (times[names[0]] > _FIRST_DATE).any()
+    if is_counted and best.remarks and len(np.unique(directions)) > 3 and _could_be_states(speeds, directions):
+        raise InputError(
+            "its times are uneven, and may be how long each wind blows; if so, add #probability=TITLE to the "
+            "file's name, and if its rows are records, #dates=none"
+        )
     return best
 
 

@@ -10,8 +10,8 @@ from wflo_mdao.io.table import Column, Table, Wanted, open_table
 from wflo_mdao.io.table.facts import read_name, read_number
 from wflo_mdao.io.table.units import LENGTH, POWER, SPEED
 from wflo_mdao.plant.errors import InputError
-from wflo_mdao.plant.turbine import Turbine, best_power_coefficient
-from wflo_mdao.plant.values import Floats, positive_number
+from wflo_mdao.plant.turbine import Turbine, best_power_coefficient, checked_diameter
+from wflo_mdao.plant.values import Floats
 
 _NAME = Column(("name", "turbine_name", "turbine", "model", "turbine_model", "turbine_type"))
 _FACTS = [
@@ -81,7 +81,7 @@ def _usual(table: Table, column: Column) -> float:
 
 
 def _check_power(table: Table, speeds: Floats, power: Floats, diameter: Any) -> None:
-    best = best_power_coefficient(speeds, power, positive_number("diameter", diameter))
+    best = best_power_coefficient(speeds, power, checked_diameter(diameter))
     if best == 0 or 0.002 <= best <= 100:
         return
     factor = _usual(table, CURVES["power"])

@@ -56,7 +56,7 @@ def speed_index(table: Table, column: Column, settings: dict[str, Any]) -> int:
         there = [index for index, title in found.items() if title.height and abs(title.height - wanted) < 0.5]
         if not there:
             raise InputError(f"has wind at {listed} m, and not at {wanted:g} m; #height is where it was measured")
-        index = there[0] if len(there) == 1 else table.index(column)
+        index = table.index(column, there)
     table.skip(column)
     if heights:
         settings.setdefault("reference_height", found[index].height)
@@ -70,10 +70,12 @@ def nearest_index(table: Table, column: Column, settings: dict[str, Any]) -> int
     found, height = table.header.find(column), settings.get("reference_height")
     gaps = {index: abs(title.height - height) for index, title in found.items() if title.height and height}
     nearest = [index for index, gap in gaps.items() if gap == min(gaps.values())]
-    if len(gaps) < len(found) or len(nearest) != 1:
+    if len(gaps) < len(found) or not nearest:
         return table.index(column)
+    titles = table.header.titles
+    sensors = tuple(titles[index].removesuffix("Avg") for index in table.header.find(WIND_SPEED))
     table.skip(column)
-    return nearest[0]
+    return table.index(column, [index for index in nearest if titles[index].startswith(sensors)] or nearest)
 
 
 def by_row(table: Table, settings: dict[str, Any], gaps: bool = False) -> dict[str, Floats]:

@@ -17,8 +17,9 @@ from wflo_mdao.plant.limits import check_limit
 from wflo_mdao.plant.values import Floats
 
 _SHARES = ("probability", "frequency", "freq", "prob", "sector_probability", "sector_frequency", "freq_val", "p", "f")
+_TALLIES = ("percent", "percent_of_time", "count", "hours", "hours_per_year")
 PROBABILITY = Column(
-    (*_SHARES, "frequencies", "relative_frequency", "occurrence", "frequency_of_occurrence", "share", "count"),
+    (*_SHARES, "frequencies", "relative_frequency", "occurrence", "frequency_of_occurrence", "share", *_TALLIES),
     FRACTION | {"h": 1.0, "hours": 1.0, "count": 1.0, "counts": 1.0},
     ranked=True,
 )

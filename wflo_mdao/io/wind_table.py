@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from wflo_mdao.io.series_table import SERIES, read_series
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import Column, Table, Wanted, open_table, spellings
+from wflo_mdao.io.table.dates import DATE, TIME, YEAR
 from wflo_mdao.io.table.units import ANGLE, FRACTION, SPEED
 from wflo_mdao.io.wind_columns import (
     DIRECTION,
@@ -59,7 +60,8 @@ def read_wind_table(source: Source, **settings: Any) -> WindRose:
 
 def _is_logged(table: Table) -> bool:
     """Loggers count their samples, and record the grid's frequency; neither makes a time series a rose."""
-    return any(table.has(form[0]) for form in SERIES[:2]) and table.source.text(PROBABILITY.key) is None
+    is_stated = any(title.name == PROBABILITY.key for title in table.header.find(PROBABILITY).values())
+    return any(map(table.has, (TIME, DATE, YEAR))) and not is_stated and table.source.text(PROBABILITY.key) is None
 
 
 def _directions(table: Table, settings: dict[str, Any]) -> Floats:

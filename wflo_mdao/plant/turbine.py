@@ -44,7 +44,7 @@ class Turbine(Frozen):
 
     def __post_init__(self) -> None:
         self._assign(
-            diameter=positive_number("diameter", self.diameter),
+            diameter=checked_diameter(self.diameter),
             hub_height=positive_number("hub_height", self.hub_height),
         )
         if not (isinstance(self.power, Curve) and isinstance(self.ct, Curve)):
@@ -114,7 +114,7 @@ class Turbine(Frozen):
         require("cp", values, values < 1, "below 1")
         if positive_number("efficiency", efficiency) > 1:
             raise InputError(f"efficiency is {efficiency:g}, but must be at most 1")
-        area = np.pi * positive_number("diameter", diameter) ** 2 / 4
+        area = np.pi * checked_diameter(diameter) ** 2 / 4
         factor = 0.5 * positive_number("air_density", air_density) * area * efficiency
         curve = Curve.linear(table_speeds, values).times_cube(factor)
         running = _running_range(curve, cut_in, cut_out)
@@ -146,6 +146,12 @@ class Turbine(Frozen):
         curve = Curve(np.array([cut_in, rated_speed]), np.array([np.zeros(4), cubic, [rated_power, 0, 0, 0]]))
         thrust = _thrust(ct_speeds, ct, (cut_in, cut_out), idle_ct)
         return cls(diameter, hub_height, curve.within(cut_in, cut_out), thrust, name, rated_power)
+
+
+def checked_diameter(diameter: Any) -> float:
+    if not 0.01 < positive_number("diameter", diameter) < 1e4:
+        raise InputError(f"diameter is {float(diameter):g}, but must be that of a rotor, in m")
+    return float(diameter)
 
 
 def wind_power(speeds: Floats, diameter: float) -> Floats:

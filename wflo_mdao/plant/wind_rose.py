@@ -137,7 +137,8 @@ class WindRose(Frozen):
         require("speeds", speeds, np.r_[True, np.diff(speeds) > 0], "above the speed before it")
         half = np.diff(speeds) / 2
         edges = np.maximum(np.r_[speeds[0] - half[0], speeds[:-1] + half, speeds[-1] + half[-1]], 0)
-        in_bin = -np.diff(np.exp(-((edges / scale[:, None]) ** shape[:, None])), axis=1)
+        with np.errstate(over="ignore"):
+            in_bin = -np.diff(np.exp(-((edges / scale[:, None]) ** shape[:, None])), axis=1)
         by_state = _by_state(turbulence_intensity, price)
         sectors = cls(
             directions,

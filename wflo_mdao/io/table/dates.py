@@ -15,10 +15,10 @@ from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import Floats
 
 _STAMPS = ("timestamp", "date_time", "date_and_time", "valid_time", "time_utc", "datetime_utc", "timestamp_utc")
-TIME = Column(("time", *_STAMPS, "time_local", "local_time", "time_of_day", "hhmm", "utc", "epoch", "t"), ranked=True)
+TIME = Column(("time", *_STAMPS, "time_local", "local_time", "time_of_day", "hhmm", "utc", "epoch"), ranked=True)
 DATE = Column(("date", "date_utc", "yyyymmdd"))
 YEAR, _MONTH, _DAY = Column(("year", "yr", "yyyy")), Column(("month", "mo", "mm")), Column(("day", "dy", "dd"))
-HOUR, _MINUTE = Column(("hour", "hours", "hr", "hh")), Column(("minute", "minutes"))
+HOUR, _MINUTE = Column(("hour", "hr", "hh")), Column(("minute", "minutes"))
 
 DAY = 86400.0
 ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
@@ -38,7 +38,7 @@ def read_times(table: Table, order: str | None) -> dict[str, Floats]:
     if not table.has(DATE) and table.has(YEAR) and table.has(_MONTH) and table.has(_DAY):
         return {"": _from_parts(table) + _time_of_day(table)}
     if not (table.has(DATE) or table.has(TIME)):
-        return {"": _counted_hours(table)}
+        return {"": 3600 * table.numbers(HOUR, gaps=True)}
     index = table.index(DATE if table.has(DATE) else TIME)
     cells = table.cells(index)
     if table.has(DATE) and table.has(TIME) and _has_date(table.cells(table.index(TIME))):
@@ -156,10 +156,6 @@ def _from_parts(table: Table) -> Floats:
     parts = (table.cells(table.index(column)) for column in (YEAR, _MONTH, _DAY))
     dates = ["-".join(each) if all(each) else "" for each in zip(*parts, strict=True)]
     return _each(table, table.index(_DAY), dates, partial(_date, "ymd"))
-
-
-def _counted_hours(table: Table) -> Floats:
-    return 3600 * table.numbers(HOUR, gaps=True)
 
 
 def _from_numbers(values: Floats) -> Floats:

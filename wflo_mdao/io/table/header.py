@@ -10,6 +10,7 @@ from wflo_mdao.io.table.numbers import readings
 from wflo_mdao.plant.errors import InputError
 
 _STATED_UNIT = re.compile(r"(?:\bunits?\b[\s:=]+|\bin |[(\[])([\w/%°]+)", re.IGNORECASE)
+_PROCESSING = {"smp", "wvc", "std", "tot"}  # what Campbell loggers write under the units
 
 
 @dataclass
@@ -58,7 +59,7 @@ class Header:
         title, place = self.titles[index], f"column {self.titles[index]!r}"
         known = self._match(column, index)
         stated = [known.unit] if known else _unit_in(title, column)
-        stated += [plain(row[index]) for row in self.unit_rows]
+        stated += [plain(row[index]) for row in self.unit_rows if plain(row[index]) not in _PROCESSING]
         factors = {_factor(column, unit, place) for unit in stated if unit} or self._factors_above(column, index)
         if len(factors) > 1:
             raise InputError(f"{place} is given two units; add #{column.key}_unit=UNIT to the file's name")
@@ -92,8 +93,8 @@ class Header:
 
 def _unit_in(title: str, column: Column) -> list[str]:
     """Of a title that an option chose, and whose name means nothing to us."""
-    if bracket := re.search(r"[(\[]([^()\[\]]*)[)\]]$", title):
-        return [plain(bracket[1])]
+    if brackets := [plain(each) for each in re.findall(r"[(\[]([^()\[\]]*)[)\]]", title)]:
+        return [unit for unit in brackets if unit in column.units] or brackets
     endings = (plain(title[gap.end() :]) for gap in re.finditer(r"[ _]", title))
     return [unit for unit in endings if unit in column.units][:1]
 

@@ -1,5 +1,6 @@
 """Find the table in a file: its delimiter or its sheet, which way up it lies, and its header."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -126,7 +127,9 @@ def _holds_units(row: list[str], header: Header) -> bool:
     cells = [row[index] for index in header.keys]
     if row[0].startswith("#") or row == header.titles or NO_VALUE in cells:
         return False
-    if any((is_datum(cell) and cell != "1") or compass_point(cell) is not None for cell in cells):
+    if any(re.search(r"\d[\d.,]", cell) or compass_point(cell) is not None for cell in cells):
+        return False
+    if any(is_datum(cell) and cell != "1" for cell in cells):
         return False
     return any(cell.lower() not in MISSING and cell != "1" for cell in cells) or set(row) <= {"", "-"}
 

@@ -12,13 +12,14 @@ import numpy as np
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import delimited, search, workbook
 from wflo_mdao.io.table.columns import Column
-from wflo_mdao.io.table.numbers import MISSING, cell_value, is_ambiguous, shown_mark
+from wflo_mdao.io.table.numbers import MISSING, cell_value, is_ambiguous, readings, shown_mark
 from wflo_mdao.io.table.rows import data_rows
 from wflo_mdao.io.table.sheet import HEAD, NO_VALUE
 from wflo_mdao.io.text import decoded, read_bytes, unescaped
 from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.values import Floats
 
+_LARGEST = 1e20  # Unix time in nanoseconds is below it
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 6999, 7999, 32767, 32768]
 
 
@@ -39,8 +40,8 @@ class Table:
     def has(self, column: Column) -> bool:
         return bool(self.header.find(column)) or self.source.text(column.key) is not None
 
-    def index(self, column: Column) -> int:
-        found = list(self.header.find(column))
+    def index(self, column: Column, among: list[int] | None = None) -> int:
+        found = among or list(self.header.find(column))
         if not found:
             raise InputError(self.header.missing(column))
         if len(found) > 1:
@@ -117,7 +118,10 @@ class Table:
 
     @cached_property
     def _shown_mark(self) -> str | None:
-        return shown_mark(set(self.data.cells[:HEAD].ravel().tolist()))
+        head = self.data.cells[:HEAD]
+        # Between commas, a comma in another column is likelier a list than a decimal mark.
+        others = [cell for cell in head.flat if readings(cell) and not (self.data.delimiter == "," and "," in cell)]
+        return shown_mark({*head[:, self.header.keys].flat, *others})
 
     def _values(self, cells: list[str], index: int, column: Column, factor: float, gaps: bool) -> Floats:
         joined, mark = "".join(cells), None
@@ -129,7 +133,7 @@ class Table:
                 texts = map(str.replace, cells, repeat(","), repeat(".")) if mark == "," else cells
                 texts = [text or "nan" for text in texts] if "" in cells else texts
                 values = np.fromiter(map(float, texts), float, len(cells)) * factor
-                if not np.isinf(values).any() and (gaps or not np.isnan(values).any()):
+                if not (np.abs(values) > _LARGEST).any() and (gaps or not np.isnan(values).any()):
                     return values
         known: dict[str, float] = {}
         for cell in dict.fromkeys(cells):
@@ -171,6 +175,8 @@ def _finite(cell: str, column: Column, factor: float, mark: str | None) -> float
     value = cell_value(cell, column, factor, mark)
     if value is None or not np.isfinite(value):
         raise InputError(f"{cell[:60]!r} is not a finite number" if cell else "the cell is empty")
+    if abs(value) > _LARGEST:
+        raise InputError(f"{cell[:60]!r} is too large to be a measurement")
     return value
 
 
