@@ -5,7 +5,7 @@ from tests.farms import random_study
 
 
 def test_the_plot_shows_both_layouts_and_colours_by_wake_loss():
-    study = random_study(count=2, mixed=False).replace(wind=wf.WindRose(270, 8, 1), name="$odd^_")
+    study = random_study(count=2, mixed=False).replace(wind=wf.WindRose(270, 8, 1), name="$odd^_$")
     figure = wf.plot_layout(study, study.layout.moved_to([0, 500], [0, 0]))
     figure.savefig("plot.png")
     result, start = figure.axes[0].collections

@@ -90,7 +90,7 @@ def test_a_count_sweep_has_its_plots_and_its_new_turbines():
 def test_a_study_alone_has_one_map_and_no_gain():
     study = random_study(count=3).replace(steering=wf.Steering(), layout=wf.Layout([0, 500], [0, 50]))
     page, figures = written(study), wf.evaluate(study)
-    assert titles(page) == ["Layout", "Wind rose", "Wake field"]
+    assert titles(page) == ["The given layout", "Wind rose", "Wake field"]
     assert f"Steering gain {figures['steering_gain_percent']:+.2f} %" in words(page)
     assert figures["violations"][0] in words(page)
     assert "Gain in" not in page

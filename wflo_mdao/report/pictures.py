@@ -38,7 +38,7 @@ class Picture(NamedTuple):
 
 def layout_pictures(study: Study, before: Yields | None, after: Yields) -> list[Picture]:
     start = "generated grid" if study.layout_is_generated else "given layout"
-    shown = {"Layout": after} if before is None else {f"Before: the {start}": before, "After": after}
+    shown = {f"The {start}": after} if before is None else {f"Before: the {start}": before, "After": after}
     return [
         _picture(
             figure,

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -15,6 +16,8 @@ View = tuple[float, float, float, float]  # west, south, east, north
 _NEIGHBOUR_REACH = 0.5  # of the site's size; to show farther ones would shrink the site to a speck
 _MARGIN = 0.06
 _NARROWEST = 0.4  # the short side of a map over its long side
+_TALLEST = 1.15  # its height over the width that it may take
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.55, 0.95, 0.55, 0.35  # inches
 
 
 def map_view(study: Study, *layouts: Layout) -> View:
@@ -31,11 +34,15 @@ def map_view(study: Study, *layouts: Layout) -> View:
 
 
 def new_map(view: View, width: float) -> tuple[Figure, Axes]:
-    """`width` is in inches. The height follows the view, with room for a colour bar and a legend."""
+    """`width` is in inches, and the height follows the view.
+
+    The margins are fixed, because matplotlib's layout engines cut labels off axes of a fixed aspect.
+    """
     west, south, east, north = view
-    height = (width - 1.6) * min((north - south) / (east - west), 1.2) + 1.1
-    figure = Figure(figsize=(width, height), layout="compressed")
-    axes = figure.subplots()
+    across = width - _LEFT - _RIGHT
+    up = across * min((north - south) / (east - west), _TALLEST)
+    figure = Figure(figsize=(width, height := _BOTTOM + up + _TOP))
+    axes = figure.add_axes((_LEFT / width, _BOTTOM / height, across / width, up / height))
     axes.set(aspect="equal", xlim=(west, east), ylim=(south, north), xlabel="East (m)", ylabel="North (m)")
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(nbins=4)
@@ -64,10 +71,18 @@ def draw_neighbours(axes: Axes, study: Study, size: float) -> None:
     axes.scatter(x, y, size, "#6b7780", marker="^", linewidths=0, zorder=2, label=label)
 
 
+def add_colour_bar(axes: Axes, colours: ScalarMappable, label: str, extend: str = "neither") -> None:
+    """As tall as the map, whatever its shape."""
+    axes.figure.colorbar(colours, axes.inset_axes((1.03, 0, 0.035, 1)), label=label, extend=extend)
+
+
 def add_legend(figure: Figure, axes: Axes) -> None:
+    """In a strip that is added below the map."""
     if labels := axes.get_legend_handles_labels()[1]:
-        columns = len(labels) if sum(map(len, labels)) < 45 else 2
-        figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
+        rows, old, box = 1 if sum(map(len, labels)) < 45 else 2, figure.get_figheight(), axes.get_position(True)
+        figure.set_figheight(new := old + 0.1 + 0.2 * rows)
+        axes.set_position((box.x0, 1 - (1 - box.y0) * old / new, box.width, box.height * old / new))
+        figure.legend(loc="lower center", ncols=-(-len(labels) // rows), frameon=False, fontsize="small")
 
 
 def _outline(area: shapely.Geometry) -> Path:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.report.site_map import add_legend, draw_neighbours, draw_site, map_view, new_map
+from wflo_mdao.report.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, map_view, new_map
 from wflo_mdao.report.wake_field import WakeField, count_with_neighbours
 
 _MOST_POINTS = 120_000
@@ -38,7 +38,7 @@ def field_map(field: WakeField, width: float) -> Figure:
     extent = (west, east, south, north)
     image = axes.imshow(speeds, "Blues_r", vmin=slowest, vmax=fastest, origin="lower", extent=extent, zorder=0)
     image.set_interpolation("bilinear")
-    figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8, aspect=28, extend="min")
+    add_colour_bar(axes, image, "Wind speed (m/s)", extend="min")
     draw_site(axes, study, fill="none")
     size = float(np.clip(600 / study.n_turbines, 1, 14))
     axes.scatter(study.layout.x, study.layout.y, size, "#c1440e", linewidths=0, zorder=3)
