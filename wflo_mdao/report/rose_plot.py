@@ -25,9 +25,10 @@ def plot_rose(wind: WindRose | Study) -> Figure:
         if share.any():
             axes.bar(np.radians(directions), share, np.radians(max(width, 2)), top - share, color=colour, label=label)
     axes.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
-    longest = shares.sum(axis=0).max()
+    shortest, longest = shares.sum(axis=0).min(), shares.sum(axis=0).max()
     axes.set_yticks([tick for tick in MaxNLocator(5, steps=[1, 2, 5]).tick_values(0, longest) if 0 < tick < longest])
-    axes.yaxis.set_major_formatter("{x:g} %")
+    covered = shortest if shortest < 0.6 * longest and len(directions) > 4 else 0  # by the petal that the labels lie on
+    axes.yaxis.set_major_formatter(lambda tick, _: f"{tick:g} %" if tick > covered else "")
     axes.tick_params(axis="y", labelsize="small")
     axes.grid(color="#d5dbe0")
     axes.set(rlabel_position=directions[np.argmin(shares.sum(axis=0))] if len(directions) > 4 else 22.5)

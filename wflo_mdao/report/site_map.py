@@ -17,7 +17,7 @@ _NEIGHBOUR_REACH = 0.5  # of the site's size; to show farther ones would shrink 
 _MARGIN = 0.06
 _NARROWEST = 0.4  # the short side of a map over its long side
 _TALLEST = 1.15  # its height over the width that it may take
-_LEFT, _RIGHT, _BOTTOM, _TOP = 0.55, 0.95, 0.55, 0.35  # inches
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.55, 1.05, 0.55, 0.35  # inches
 
 
 def map_view(study: Study, *layouts: Layout) -> View:
