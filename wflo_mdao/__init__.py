@@ -77,6 +77,7 @@ _HOMES = {
     "score_yaw": "report.steering",
     "serial_refine": "report.steering",
     "tune_steering": "search.tuning",
+    "write_layout": "io.writers",
     "write_report": "report.writing",
 }
 

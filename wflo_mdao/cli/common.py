@@ -1,21 +1,31 @@
 """What the subcommands share: the input options, and how errors, warnings and compiling are announced."""
 
+import shlex
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 BAD_INPUT, INFEASIBLE = 2, 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 
 _INPUTS: dict[str, dict[str, Any]] = {
-    "layout": {"metavar": "FILE", "help": "Turbine positions: CSV or a windIO wind farm."},
-    "wind": {"metavar": "FILE", "help": "Wind rose: CSV or a windIO energy resource."},
-    "boundary": {"metavar": "FILE", "help": "Site boundary: CSV or a windIO site."},
-    "turbine": {"metavar": "FILE", "help": "Turbine type: a windIO turbine."},
+    "layout": {"metavar": "FILE", "help": "Turbine positions: a table, a GIS file or YAML."},
+    "wind": {"metavar": "FILE", "help": "A rose or a time series: a table, .tab, .wrg, NetCDF or YAML."},
+    "boundary": {
+        "metavar": "FILE",
+        "help": "The site: a table, a GIS file or YAML. FILE#setback=50 keeps 50 m inside.",
+    },
+    "exclusions": {"metavar": "FILE", "multiple": True, "help": "What to keep out of, or FILE#setback=200 away from."},
+    "turbine": {"metavar": "FILE", "help": "Turbine type: a table, .wtg or YAML."},
+    "neighbours": {"metavar": "FILE", "multiple": True, "help": "A farm that casts wakes but does not count."},
+    "fixed": {"metavar": "NAME,NAME", "help": "Turbines of the layout that stay put."},
+    "crs": {"metavar": "EPSG:N", "help": "The CRS of the files that name none, and of the results."},
     "turbines": {"metavar": "N|MIN:MAX", "help": "Number of turbines, or a range to choose it from."},
     "spacing": {"metavar": "2D|METRES", "help": "Least distance between turbines."},
     "wake": {"metavar": "PRESET", "help": "Wake model; `wflo studies` lists the presets."},
@@ -30,31 +40,77 @@ def say(message: str) -> None:
     click.echo(message, err=True)
 
 
+@contextmanager
+def announced() -> Iterator[list[str]]:
+    """Print warnings as they come, and gather those on the input. Bad input ends the command."""
+    from wflo_mdao.plant.errors import InputError, InputWarning
+
+    notes: list[str] = []
+
+    def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        say(f"Warning: {message}")
+        if issubclass(category, InputWarning):
+            notes.append(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = show
+        try:
+            yield notes
+        except InputError as error:
+            say(f"Error: {error}")
+            raise SystemExit(BAD_INPUT) from None
+
+
 def study_command(function: Callable[..., None]) -> Callable[..., None]:
-    """Add the STUDY argument and the input options, and hand `function` the study that they load."""
+    """Add the STUDY argument and the input options, and hand `function` the study that they load.
+
+    The context's `obj` is the list of the warnings so far.
+    """
 
     @wraps(function)
-    def command(source: str, **options: Any) -> None:
-        from wflo_mdao.io.load import load_study
+    def command(source: str | None, **options: Any) -> None:
         from wflo_mdao.physics.jit import on_first_compile
-        from wflo_mdao.plant.errors import InputError, InputWarning
 
         inputs = {name: options.pop(name) for name in _INPUTS}
         notice = "Compiling kernels for this wake model. This happens once, and takes up to a minute."
-        with warnings.catch_warnings(), on_first_compile(lambda: say(notice)):
-            warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-            try:
-                if relation := inputs.pop("yaw_relation"):
-                    if inputs["steering"] is False:
-                        raise InputError("--yaw-relation does not go with --no-steering")
-                    inputs["steering"] = relation
-                function(load_study(source, **inputs), **options)
-            except InputError as error:
-                say(f"Error: {error}")
-                raise SystemExit(BAD_INPUT) from None
+        with announced() as click.get_current_context().obj, on_first_compile(lambda: say(notice)):
+            function(_load(source, **inputs), **options)
 
     for name, settings in reversed(_INPUTS.items()):
         flag = "--steering/--no-steering" if name == "steering" else "--" + name.replace("_", "-")
         command = click.option(flag, **settings)(command)
-    return click.argument("source", metavar="STUDY")(command)
+    return click.argument("source", metavar="[STUDY]", required=False)(command)
+
+
+def _load(source: str | None, yaw_relation: str | None, fixed: str | None, **inputs: Any) -> Any:
+    from wflo_mdao.io.load import load_study
+    from wflo_mdao.plant.errors import InputError
+
+    if source is None and (missing := [name for name in ("boundary", "wind", "turbine") if not inputs[name]]):
+        raise InputError(f"give a STUDY, or else --{', --'.join(missing)}; `wflo init` writes an example")
+    if yaw_relation:
+        if inputs["steering"] is False:
+            raise InputError("--yaw-relation does not go with --no-steering")
+        inputs["steering"] = yaw_relation
+    return load_study(source, fixed=None if fixed is None else [name.strip() for name in fixed.split(",")], **inputs)
+
+
+def command_line(leave_out: set[str], **more: Any) -> str:
+    """The running command as it could be typed again."""
+    context = click.get_current_context()
+    words, values = ["wflo", str(context.info_name)], context.params | more
+    for parameter in context.command.params:
+        name = str(parameter.name)
+        if name in leave_out or (
+            name not in more and context.get_parameter_source(name) != ParameterSource.COMMANDLINE
+        ):
+            continue
+        if isinstance(parameter, click.Argument):
+            words.append(values[name])
+        elif isinstance(values[name], bool):
+            words.append((parameter.opts if values[name] else parameter.secondary_opts)[0])
+        else:
+            for each in values[name] if parameter.multiple else [values[name]]:
+                words += [parameter.opts[0], str(each)]
+    return shlex.join(words)

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from wflo_mdao.cli.common import INFEASIBLE, json_option, say, study_command
+from wflo_mdao.cli.common import INFEASIBLE, command_line, json_option, say, study_command
 from wflo_mdao.cli.methods import METHODS, build_driver
 
 
@@ -47,8 +47,10 @@ def optimize(
     from wflo_mdao.cli.progress import progress_display
     from wflo_mdao.groups.layout_problem import layout_problem
     from wflo_mdao.io.result import ResultFolder, run_record
+    from wflo_mdao.io.writers import layout_files
     from wflo_mdao.io.yaw_table import yaw_csv
     from wflo_mdao.plant.economics import Economics
+    from wflo_mdao.report.page import report_html
     from wflo_mdao.report.result_plots import result_plots
     from wflo_mdao.report.steering import serial_refine
     from wflo_mdao.report.summary import UNITS, baseline, evaluate, gain_figures, summary_text, warn_if_gain_is_coarse
@@ -77,8 +79,16 @@ def optimize(
         raise SystemExit(INFEASIBLE)
     warn_if_gain_is_coarse(figures)
     try:
-        tables = {} if yaw is None else {"yaw.csv": yaw_csv(layout, study.wind, yaw)}
-        folder.write(layout, figures, outcome.history, result_plots(start, layout, figures), tables)
+        plots, notes = result_plots(start, layout, figures), list(click.get_current_context().obj)
+        command = command_line({"out", "resume", "overwrite", "as_json"}, seed=outcome.seed)
+        texts = layout_files(study, layout) | ({} if yaw is None else {"yaw.csv": yaw_csv(layout, study.wind, yaw)})
+        texts["report.html"] = report_html(
+            start, layout, figures, outcome.history, plots=plots, command=command, notes=notes
+        )
+        folder.write(layout, figures, outcome.history, plots, texts)
     finally:  # a full disk should not cost the figures as well
         click.echo(json.dumps(figures) if as_json else summary_text(figures))
-    say(f"Results are in {folder.path}" + (f"; go on with --out {folder.path} --resume" if outcome.interrupted else ""))
+    advice = (
+        f"go on with --out {folder.path} --resume" if outcome.interrupted else f"open {folder.path / 'report.html'}"
+    )
+    say(f"Results are in {folder.path}; {advice}")

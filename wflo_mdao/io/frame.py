@@ -16,17 +16,23 @@ _SCALE_ERROR = 0.003  # UTM stays within 0.001 in its zone; Web Mercator does no
 class Frame:
     """The first file with a known CRS settles it. `stated` is the CRS of every file that names none itself.
 
-    A projection in true metres is kept. Anything else gives way to a transverse Mercator centred on the site,
-    whose north is true north.
+    The map is `target`, or else `stated`, or else that file's CRS. If it is not in true metres at the site, it gives
+    way to a transverse Mercator centred there, whose north is true north.
     """
 
-    def __init__(self, stated: str | None = None) -> None:
-        self.stated = stated
+    def __init__(self, stated: str | None = None, target: str | None = None) -> None:
+        self.stated: str | None = None
         self.crs: str | None = None
         self.user_crs: str | None = None  # what gave way
         self.has_unplaced = False  # whether some file was taken as it came, for want of a CRS
-        if stated is not None:
-            parse_crs(stated)
+        self._target = target
+        self.state(stated)
+
+    def state(self, crs: str | None) -> None:
+        """Unless one was stated before."""
+        if crs is not None:
+            parse_crs(crs)
+            self.stated = self.stated or str(crs)
 
     def metres(self, x: ArrayLike, y: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
         """Coordinates in `crs`, east or longitude first, on the study's map."""
@@ -38,17 +44,23 @@ class Frame:
             self._settle(x, y, crs)
         return transform(x, y, crs, str(self.crs))
 
+    def settle_on(self, x: float, y: float) -> None:
+        """For a study whose positions came from no file, and so are in metres already."""
+        if self.stated and self.crs is None:
+            self.metres([x], [y])
+            if self.user_crs:
+                raise InputError(f"crs: the positions are in metres, which {self.stated} is not, or not truly")
+
     def _settle(self, x: Floats, y: Floats, crs: str) -> None:
         longitude, latitude = (float(each[0]) for each in transform(x.ravel()[:1], y.ravel()[:1], crs))
-        if _is_true_to_scale(crs, longitude, latitude):
-            self.crs = _short_name(crs)
-        elif self.stated and _is_true_to_scale(self.stated, longitude, latitude):
-            self.crs, self.user_crs = _short_name(self.stated), None
+        wanted = self._target or self.stated or crs
+        if _is_true_to_scale(wanted, longitude, latitude):
+            self.crs = _short_name(wanted)
         else:
             longitudes, latitudes = transform(x, y, crs)
             middle = np.degrees(np.angle(np.exp(1j * np.radians(longitudes)).mean()))  # also across the date line
             self.crs = f"+proj=tmerc +lat_0={latitudes.mean():.2f} +lon_0={middle:.2f} +datum=WGS84 +units=m"
-            self.user_crs = _short_name(self.stated or crs)
+            self.user_crs = _short_name(wanted)
 
 
 def parse_crs(crs: str) -> Any:

@@ -17,6 +17,7 @@ from wflo_mdao import __version__
 from wflo_mdao.atomic import writing
 from wflo_mdao.io.layout_table import layout_csv
 from wflo_mdao.io.output import claim
+from wflo_mdao.io.writers import LAYOUT_FILES
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
@@ -25,7 +26,8 @@ from wflo_mdao.plant.study import Study
 FORMAT_VERSION = 1
 
 _FILES = (
-    *("layout.csv", "result.json", "history.csv", "counts.csv", "yaw.csv", "pareto.csv"),
+    *LAYOUT_FILES,
+    *("report.html", "result.json", "history.csv", "counts.csv", "yaw.csv", "pareto.csv"),
     *("layout.png", "starts.png", "generations.png", "counts.png", "prices.png", "pareto.png"),
 )
 _CHECKPOINT = "checkpoint.json"
@@ -50,6 +52,10 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
             **({"count_range": study.count_range} if study.count_range else {}),
             **({"economics": _plain_economics(study.economics)} if study.economics else {}),
             **({"steering": study.steering.settings} if study.steering else {}),
+            **({"crs": study.crs} if study.crs else {}),
+            **({"user_crs": study.user_crs} if study.user_crs else {}),
+            **({"n_fixed": int(study.layout.fixed.sum())} if study.layout.fixed.any() else {}),
+            **({"n_neighbours": study.neighbour_positions.shape[1]} if study.neighbours else {}),
             "n_directions": len(study.wind.directions),
             "n_wind_states": study.wind.n_states,
         },
@@ -104,18 +110,17 @@ class ResultFolder:
         figures: dict[str, Any],
         history: Sequence[Any],
         plots: dict[str, Any],
-        tables: dict[str, str],
+        more_texts: dict[str, str],
     ) -> None:
         """All files are ready before any replaces an older one."""
         if not self._overwrite and any(os.path.lexists(self.path / name) for name in self._names()):
             self.path = self._new_folder()  # another run has finished there in the meantime
         steps = [f"{step.seconds:.3f},{step.evaluations},{step.stage},{step.objective!r}\n" for step in history]
         texts = {
-            "layout.csv": layout_csv(layout),
             "result.json": json.dumps(figures, indent=2) + "\n",
             "history.csv": "seconds,evaluations,stage,objective\n" + "".join(steps),
         }
-        texts |= tables | _method_tables(layout, figures)
+        texts |= more_texts | _method_tables(layout, figures)
         with ExitStack() as stack:
             for name, text in texts.items():
                 stack.enter_context(writing(self.path / name)).write_text(text, encoding="utf-8", newline="")

@@ -2,32 +2,40 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from wflo_mdao.io import files
+import numpy as np
+
+from wflo_mdao.io import files, site_files, study_site
 from wflo_mdao.io.cost_table import read_cost_table
 from wflo_mdao.io.counts import parse_counts
 from wflo_mdao.io.curve_table import read_curve_table
 from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.inputs import Inputs
+from wflo_mdao.io.neighbours import read_neighbour
+from wflo_mdao.io.resource import Resource
+from wflo_mdao.io.slips import check_near
 from wflo_mdao.io.source import read_file
 from wflo_mdao.io.speed_up_table import read_speed_up_table
 from wflo_mdao.io.study_schema import (
     FORMAT_VERSION,
-    BoundaryKeys,
     EconomicsKeys,
     Keys,
-    ShapeKeys,
+    LayoutKeys,
+    NeighbourKeys,
+    SpeedUpKeys,
     StudyKeys,
     TurbineKeys,
     WindKeys,
 )
-from wflo_mdao.io.windio.system import Inputs
-from wflo_mdao.plant.boundary import Boundary, Circle, Shape
+from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.neighbour import Neighbour
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine
@@ -35,7 +43,7 @@ from wflo_mdao.plant.wake_model import WakeModel
 from wflo_mdao.plant.wind_rose import WindRose
 
 
-def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tuple[str | None, Inputs]:
+def study_file_inputs(path: Path, content: dict[str, Any], folder: Path, frame: Frame) -> tuple[str | None, Inputs]:
     """The study that this one builds on, if any, and its own inputs. Files are looked up in `folder`."""
     with located(path):
         version = content.get("format_version", FORMAT_VERSION)
@@ -44,16 +52,16 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
         keys = StudyKeys.parse(content)
         if keys.base and keys.wake and "preset" not in keys.wake:
             raise InputError("wake: preset is missing; these settings replace the whole of the base's wake model")
-    readers: dict[str, Callable[[Any], Any]] = {
-        "turbine": lambda types: [_turbine(each, folder, index, len(types)) for index, each in enumerate(types)],
-        "wind": lambda wind: _wind(wind, folder),
-        "boundary": lambda boundary: _boundary(boundary, folder),
-        "layout": lambda layout: (
-            _from_file(layout, folder, files.read_layout, Frame()) or _call(Layout, layout.given())
-        ),
-        "speed_up": lambda keys: (
-            _from_file(keys, folder, read_speed_up_table, Frame()) or _call(SpeedUpMap, keys.given())
-        ),
+        with located("crs"):
+            frame.state(keys.crs)
+    readers: dict[str, Callable[..., Any]] = {
+        "turbine": lambda types: _turbines(types, folder),
+        "wind": lambda keys: _wind(keys, folder, frame),
+        "boundary": lambda keys: study_site.boundary(keys, folder, frame),
+        "exclusions": lambda shapes, site: study_site.exclusions(shapes, folder, frame, site),
+        "layout": lambda keys: _layout(keys, folder, frame),
+        "neighbours": lambda farms, site, types: [_neighbour(each, folder, frame, site, types) for each in farms],
+        "speed_up": lambda keys: _speed_up(keys, folder, frame),
         "turbines": parse_counts,
         "economics": lambda keys: _economics(keys, folder),
         "steering": lambda keys: keys if isinstance(keys, bool) else Steering(**keys),
@@ -61,8 +69,10 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path) -> tupl
     }
     inputs: Inputs = {"name": lambda: path.stem}
     for key, value in keys.given().items():
-        if key not in ("format_version", "base"):
+        if key not in ("format_version", "base", "crs"):
             inputs[key] = located(f"{path}: {key}")(partial(readers.get(key, lambda same: same), value))
+            origin = [str(path), key, getattr(value, "file", None)]
+            inputs[f"{key}_origin"] = partial(": ".join, [each for each in origin if each])
     return keys.base, inputs
 
 
@@ -85,13 +95,48 @@ def _from_file(keys: Keys, folder: Path, read: Callable[..., Any], *arguments: A
     return read_file(read, name, folder, *arguments)
 
 
-def _turbine(keys: TurbineKeys, folder: Path, index: int, count: int) -> Turbine:
-    if count > 1:
-        with located(f"type {index}"):
-            return _turbine(keys, folder, 0, 1)
+def _layout(keys: LayoutKeys, folder: Path, frame: Frame) -> Layout:
     if keys.file:
-        return _from_file(keys, folder, files.read_turbine)
+        return _from_file(keys, folder, site_files.read_layout, frame)
+    layout = _call(Layout, keys.given())
+    return layout.moved_to(*frame.metres(layout.x, layout.y))
+
+
+def _neighbour(keys: NeighbourKeys, folder: Path, frame: Frame, site: Boundary, own_types: list[Turbine]) -> Neighbour:
+    places = LayoutKeys.model_construct(**{key: value for key, value in keys.given().items() if key != "turbine"})
+    if keys.file and not keys.turbine:
+        return _from_file(places, folder, read_neighbour, frame, folder, site, own_types)
+    layout = _layout(places, folder, frame)
+    check_near(site, layout.x, layout.y, own_types[0].diameter)
+    with located("turbine"):
+        types = _turbines(keys.turbine, folder) or own_types
+    return Neighbour(layout, types)
+
+
+def _speed_up(keys: SpeedUpKeys, folder: Path, frame: Frame) -> SpeedUpMap:
+    if keys.file:
+        return _from_file(keys, folder, read_speed_up_table, frame)
+    grid = _call(SpeedUpMap, keys.given())
+    corners = grid.x[[0, -1]], grid.y[[0, -1]]
+    if not np.array_equal(frame.metres(*corners), corners):
+        raise InputError("x and y can be listed only in a CRS that is in true metres; give the map as a table")
+    return grid
+
+
+def _turbines(types: list[TurbineKeys], folder: Path) -> list[Turbine]:
+    turbines = []
+    for index, keys in enumerate(types):
+        with located(f"type {index}") if len(types) > 1 else nullcontext():
+            turbines.append(_turbine(keys, folder))
+    return turbines
+
+
+def _turbine(keys: TurbineKeys, folder: Path) -> Turbine:
     arguments = keys.given()
+    if "file" in arguments:
+        if curves := [key for key in ("speeds", "power", "cp") if key in arguments]:
+            raise InputError(f"{curves[0]} does not go with file")
+        return read_file(files.read_turbine, arguments.pop("file"), folder, **arguments)
     for curve, speeds in (("power", "speeds"), ("cp", "speeds"), ("ct", "ct_speeds")):
         if isinstance(arguments.get(curve), str):
             if speeds in arguments:
@@ -108,13 +153,13 @@ def _turbine(keys: TurbineKeys, folder: Path, index: int, count: int) -> Turbine
     return _call(forms[form], arguments, form)
 
 
-def _wind(keys: WindKeys, folder: Path) -> WindRose:
+def _wind(keys: WindKeys, folder: Path, frame: Frame) -> Resource | WindRose:
     arguments = keys.given()
     sectors = ("frequency", "weibull_a", "weibull_k")
     if "file" in arguments:
         if inline := [key for key in ("directions", "probability", *sectors) if key in arguments]:
             raise InputError(f"{inline[0]} does not go with file")
-        return read_file(files.read_wind, arguments.pop("file"), folder, Frame(), **arguments).rose
+        return read_file(files.read_wind, arguments.pop("file"), folder, frame, **arguments)
     if not any(key in arguments for key in sectors):
         return _call(WindRose, arguments)
     if missing := [key for key in sectors if key not in arguments]:
@@ -132,20 +177,3 @@ def _economics(keys: EconomicsKeys, folder: Path) -> Economics:
             )
         arguments["balance_of_station"] = pair
     return Economics(**arguments)
-
-
-def _boundary(keys: BoundaryKeys, folder: Path) -> Boundary:
-    own = {key: value for key, value in keys.given().items() if key in ShapeKeys.model_fields}
-    if list(keys.given()) == ["file"]:
-        return read_file(files.read_boundary, own["file"], folder, Frame())
-    regions = ([ShapeKeys.model_construct(**own)] if own else []) + keys.regions
-    return Boundary([_shape(each, folder) for each in regions], [_shape(each, folder) for each in keys.exclusions])
-
-
-def _shape(keys: ShapeKeys, folder: Path) -> Shape:
-    if len(keys.given()) != 1:
-        raise InputError("a shape is one of file, polygon or circle")
-    if keys.circle:
-        with located("circle"):
-            return Circle(**keys.circle.given())
-    return read_file(files.read_boundary, keys.file, folder, Frame()).geometry if keys.file else keys.polygon

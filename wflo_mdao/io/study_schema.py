@@ -12,6 +12,8 @@ FORMAT_VERSION = 1
 Numbers = Any  # the plant classes check these, and name the entry at fault
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
 
+_ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+
 _Keys = TypeVar("_Keys", bound="Keys")
 
 
@@ -91,11 +93,12 @@ class ShapeKeys(Keys):
     file: str | None = None
     polygon: Numbers = None
     circle: CircleKeys | None = None
+    setback: Numbers = None
 
 
 class BoundaryKeys(ShapeKeys):
-    regions: list[ShapeKeys] = []
-    exclusions: list[ShapeKeys] = []
+    regions: Annotated[list[ShapeKeys], _ONE_OR_MORE] = []
+    exclusions: Annotated[list[ShapeKeys], _ONE_OR_MORE] = []
 
 
 class LayoutKeys(Keys):
@@ -104,6 +107,10 @@ class LayoutKeys(Keys):
     y: Numbers = None
     names: list[Text] | None = None
     types: Numbers = None
+
+
+class NeighbourKeys(LayoutKeys):
+    turbine: Annotated[list[TurbineKeys], _ONE_OR_MORE] = []
 
 
 class SpeedUpKeys(Keys):
@@ -134,9 +141,13 @@ class StudyKeys(Keys):
     format_version: StrictInt = FORMAT_VERSION
     name: Text | None = None
     base: str | None = None
-    turbine: Annotated[list[TurbineKeys], BeforeValidator(lambda v: v if isinstance(v, list) else [v])] = []
+    turbine: Annotated[list[TurbineKeys], _ONE_OR_MORE] = []
     wind: WindKeys | None = None
     boundary: BoundaryKeys | None = None
+    exclusions: Annotated[list[ShapeKeys], _ONE_OR_MORE] = []
+    neighbours: Annotated[list[NeighbourKeys], _ONE_OR_MORE] = []
+    fixed: Annotated[list[Text], _ONE_OR_MORE] = []
+    crs: Text | None = None
     speed_up: SpeedUpKeys | None = None
     layout: LayoutKeys | None = None
     turbines: Numbers = None

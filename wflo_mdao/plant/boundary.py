@@ -74,6 +74,12 @@ class Boundary(Frozen):
     def polygon(cls, vertices: ArrayLike) -> "Boundary":
         return cls([vertices])
 
+    def less(self, exclusions: Sequence[Shape]) -> "Boundary":
+        """With these excluded too."""
+        smaller = Boundary([self.geometry], exclusions)
+        smaller._assign(circles=self.circles + smaller.circles)
+        return smaller
+
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north."""

@@ -1,0 +1,26 @@
+"""`wflo init`"""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from wflo_mdao.cli.common import announced, say
+
+
+@click.command()
+@click.argument("folder", type=Path, default=".")
+def init(folder: Path) -> None:
+    """Write an example study with its files, to run and then to edit."""
+    from wflo_mdao.atomic import writing
+    from wflo_mdao.io.starter import starter_files
+    from wflo_mdao.plant.errors import InputError
+
+    texts = starter_files()
+    with announced(), ExitStack() as stack:
+        if taken := [name for name in texts if os.path.lexists(folder / name)]:
+            raise InputError(f"{folder / taken[0]} already exists; name another folder, as in `wflo init my-site`")
+        for name, text in texts.items():
+            stack.enter_context(writing(folder / name)).write_text(text, encoding="utf-8", newline="")
+    say(f"Wrote {', '.join(str(folder / name) for name in texts)}\nNext: wflo optimize {folder / 'study.yaml'}")

@@ -1,0 +1,26 @@
+"""A neighbouring farm from a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from wflo_mdao.io import files, site_files
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.slips import check_near
+from wflo_mdao.io.source import Source, read_file
+from wflo_mdao.io.windio.farm import read_types
+from wflo_mdao.io.yaml_file import YAML_SUFFIXES, load_mapping
+from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.neighbour import Neighbour
+from wflo_mdao.plant.turbine import Turbine
+
+
+def read_neighbour(
+    source: Source, frame: Frame, folder: Path, site: Boundary, own_types: Sequence[Turbine]
+) -> Neighbour:
+    """Its turbines are those that `#turbine` names, or those of its windIO file, or else the study's own."""
+    layout = site_files.read_layout(source, frame)
+    check_near(site, layout.x, layout.y, own_types[0].diameter)
+    if name := source.text("turbine"):
+        return Neighbour(layout, read_file(files.read_turbine, name, folder))
+    content = load_mapping(source.path) if source.suffix in YAML_SUFFIXES else {}
+    return Neighbour(layout, read_types(content) if content.keys() & {"turbines", "turbine_types"} else own_types)

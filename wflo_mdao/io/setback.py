@@ -1,0 +1,33 @@
+"""Distances to keep from the edge of the site, and from what is excluded."""
+
+import numpy as np
+import shapely
+
+from wflo_mdao.plant.boundary import Boundary, Circle, Shape
+from wflo_mdao.plant.errors import InputError
+
+_CHORDS = 32  # in a quarter turn
+# A chord cuts inside its arc, and may span one and a half steps. With this much more, no turbine stands too near.
+_ALLOWANCE = 1 / np.cos(0.75 * np.pi / 2 / _CHORDS)
+
+
+def shrunk(site: Boundary, setback: float) -> Boundary:
+    if not setback:
+        return site
+    if len(site.circles) == 1 and site.geometry.equals(site.circles[0].polygon()):
+        circle = site.circles[0]
+        if setback < circle.radius:
+            return Boundary.circle(circle.x, circle.y, circle.radius - setback)
+    elif not (inner := site.geometry.buffer(-setback * _ALLOWANCE, quad_segs=_CHORDS)).is_empty:
+        return Boundary([inner])
+    raise InputError(f"a setback of {setback:g} m leaves nothing of the site")
+
+
+def grown(shape: Shape, setback: float, site: Boundary) -> Shape:
+    """A Circle or a shapely geometry, as far as it matters to this site."""
+    if isinstance(shape, Circle):
+        return Circle(shape.x, shape.y, shape.radius + setback)
+    if not setback:
+        return shape
+    near = shapely.intersection(shape, site.geometry.envelope.buffer(2 * setback + 1, join_style="mitre"))
+    return shapely.buffer(shape if near.is_empty else near, setback * _ALLOWANCE, quad_segs=_CHORDS)

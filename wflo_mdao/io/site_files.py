@@ -1,0 +1,70 @@
+"""Layouts, regions and exclusions from a file of any format, with their setbacks."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from wflo_mdao.io import files
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.gis.areas import mended, read_gis_boundary
+from wflo_mdao.io.gis.feature import Feature
+from wflo_mdao.io.gis.layer import is_gis, read_parts
+from wflo_mdao.io.gis.points import read_gis_layout
+from wflo_mdao.io.setback import grown, shrunk
+from wflo_mdao.io.slips import check_near
+from wflo_mdao.io.source import Source
+from wflo_mdao.plant.boundary import Boundary, Shape
+from wflo_mdao.plant.errors import InputError, InputWarning, located
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.values import finite_number
+
+
+def read_layout(source: Source, frame: Frame) -> Layout:
+    return (read_gis_layout if is_gis(source) else files.read_layout)(source, frame)
+
+
+def read_boundary(source: Source, frame: Frame, setback: float | None = None) -> Boundary:
+    boundary = (read_gis_boundary if is_gis(source) else files.read_boundary)(source, frame)
+    return shrunk(boundary, _one_setback(source, setback))
+
+
+def read_exclusions(source: Source, frame: Frame, site: Boundary, setback: float | None = None) -> list[Shape]:
+    """Those that reach the site, so that a layer of a whole country costs little."""
+    if not is_gis(source):
+        shapes = list(shapely.get_parts(files.read_boundary(source, frame).geometry))
+        return _reaching(site, shapes, [_one_setback(source, setback)] * len(shapes), source)
+    parts, field = read_parts(source, frame), source.text("setback_field")
+    default = _one_setback(source, setback)
+    setbacks = [_own_setback(each, field, default) for each in parts]
+    near = shapely.dwithin([each.geometry for each in parts], site.geometry.envelope, setbacks)
+    shapes = [mended(source, each) if is_near else each.geometry for each, is_near in zip(parts, near, strict=True)]
+    return _reaching(site, shapes, setbacks, source)
+
+
+def _reaching(site: Boundary, shapes: list[Shape], setbacks: Sequence[float], source: Source) -> list[Shape]:
+    shapely.prepare(site.geometry)
+    near = np.flatnonzero(shapely.dwithin(site.geometry, shapes, setbacks))
+    if not len(near):
+        check_near(site, *shapely.get_coordinates(shapes).T)
+        warnings.warn(f"{source.path}: none of these exclusions reaches the site", InputWarning, stacklevel=2)
+    return [grown(shapes[k], setbacks[k], site) for k in near]
+
+
+def _one_setback(source: Source, setback: float | None) -> float:
+    option = source.number("setback")
+    if option is not None and setback is not None:
+        raise InputError("the setback is given twice, as #setback and as a key of the study")
+    return finite_number("setback", option or setback or 0, minimum=0)
+
+
+def _own_setback(part: Feature, field: str | None, default: float) -> float:
+    with located(part.place):
+        own = part.attribute(field) if field else None
+        if field and own is None and not default:
+            raise InputError(f"it has no {field!r}; #setback gives the setback of such features")
+        setback = default if own is None else finite_number(str(field), own, minimum=0)
+        if not setback and not isinstance(part.geometry, shapely.Polygon):
+            raise InputError("a point or a line has no area; give a setback after the file's name: #setback=100")
+        return setback

@@ -1,0 +1,69 @@
+"""From the shapes of a study file to a Boundary."""
+
+from pathlib import Path
+
+import numpy as np
+
+from wflo_mdao.io import site_files
+from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.setback import grown, shrunk
+from wflo_mdao.io.source import read_file
+from wflo_mdao.io.study_schema import BoundaryKeys, ShapeKeys
+from wflo_mdao.plant.boundary import Boundary, Circle, Shape
+from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.values import finite_array, finite_number
+
+_FORMS = ("file", "polygon", "circle")
+
+
+def boundary(keys: BoundaryKeys, folder: Path, frame: Frame) -> Boundary:
+    """Its own `setback` is from the edge of all the regions together."""
+    own = {key: value for key, value in keys.given().items() if key in _FORMS}
+    if keys.file and len(own) == 1 and not keys.regions:
+        site = read_file(site_files.read_boundary, keys.file, folder, frame, keys.setback)
+    else:
+        regions = ([ShapeKeys.model_construct(**own)] if own else []) + keys.regions
+        site = shrunk(Boundary([_region(each, folder, frame) for each in regions]), _setback(keys))
+    with located("exclusions"):
+        excluded = exclusions(keys.exclusions, folder, frame, site)
+    return site.less(excluded) if excluded else site
+
+
+def exclusions(listed: list[ShapeKeys], folder: Path, frame: Frame, site: Boundary) -> list[Shape]:
+    shapes = []
+    for keys in listed:
+        _check_form(keys)
+        if keys.file:
+            shapes += read_file(site_files.read_exclusions, keys.file, folder, frame, site, keys.setback)
+        else:
+            shape = _inline(keys, frame)
+            shapes.append(grown(shape if keys.circle else Boundary([shape]).geometry, _setback(keys), site))
+    return shapes
+
+
+def _region(keys: ShapeKeys, folder: Path, frame: Frame) -> Shape:
+    _check_form(keys)
+    if keys.file:
+        return read_file(site_files.read_boundary, keys.file, folder, frame, keys.setback).geometry
+    shape = _inline(keys, frame)
+    return shrunk(Boundary([shape]), _setback(keys)).geometry if keys.setback else shape
+
+
+def _check_form(keys: ShapeKeys) -> None:
+    if len(keys.given().keys() & set(_FORMS)) != 1 or keys.file == "":
+        raise InputError("a shape is one of file, polygon or circle")
+
+
+def _inline(keys: ShapeKeys, frame: Frame) -> Shape:
+    if keys.circle:
+        with located("circle"):
+            circle = Circle(**keys.circle.given())
+            x, y = frame.metres([circle.x], [circle.y])
+            return Circle(x[0], y[0], circle.radius)
+    vertices = finite_array("polygon", keys.polygon)
+    is_pairs = vertices.ndim == 2 and vertices.shape[1] == 2  # else the Boundary says what is wrong
+    return np.column_stack(frame.metres(*vertices.T)) if is_pairs else vertices
+
+
+def _setback(keys: ShapeKeys) -> float:
+    return 0.0 if keys.setback is None else finite_number("setback", keys.setback, minimum=0)
