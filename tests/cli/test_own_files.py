@@ -1,0 +1,111 @@
+"""From an engineer's files to the results."""
+
+import json
+import os
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import pyproj
+import pytest
+import shapely
+
+import wflo_mdao as wf
+from tests.cli.test_cli import wflo
+from tests.farms import ROOT, rows
+
+FILES = "--boundary lease.geojson --wind mast.csv --turbine turbine.csv#diameter=160#hub_height=105"
+QUICK = "--method gradient --evals 5 --direction-step 10"
+
+
+def figures(command):
+    return json.loads(wflo(f"{command} --json").stdout)
+
+
+def test_the_tutorial_runs_as_it_is_written(monkeypatch):
+    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    for block in re.findall(r"```sh\n(.*?)```", text, re.DOTALL):
+        for line in block.replace("\\\n", " ").splitlines():
+            program, *words = shlex.split(re.sub(r"--time \d+", "--time 2", line.split("  # ")[0]))
+            if program == "cd":
+                monkeypatch.chdir(*words)
+            else:
+                assert program == "wflo"
+                wflo(words)
+    result = json.loads(Path("first/result.json").read_text())
+    assert result["feasible"]
+    assert result["gain_at_1deg_percent"] > 0.3
+    assert f"{result['aep_gwh']:,.3f}"[:4] in Path("first/report.html").read_text("utf-8")
+    assert [row["x"] for row in rows(Path("more/layout.csv"))[:2]] == [
+        row["x"] for row in rows(Path("first/layout.csv"))[:2]
+    ]
+
+
+def test_init_overwrites_nothing():
+    Path("mast.csv").write_text("mine")
+    assert "mast.csv already exists" in wflo("init", code=2).stderr
+    assert (os.listdir(), Path("mast.csv").read_text()) == (["mast.csv"], "mine")
+
+
+def test_every_written_layout_reads_back_to_the_same_aep():
+    wflo("init")
+    inputs = f"{FILES} --direction-step 10"
+    aep = figures(f"optimize {FILES} --turbines 6 {QUICK} --out run")["aep_gwh"]
+    for name in ("layout.csv", "layout.geojson", "wind_farm.yaml"):
+        again = figures(f"aep {inputs} --layout run/{name}")
+        assert (again["aep_gwh"], again["feasible"]) == (pytest.approx(aep, rel=1e-9), True)
+    assert figures("aep run/system.yaml")["aep_gwh"] == pytest.approx(aep, rel=1e-9)
+    lease, points = (shapely.from_wkb(pyogrio.raw.read(name)[2]) for name in ("lease.geojson", "run/layout.geojson"))
+    assert shapely.dwithin(lease, points, 1e-5).all()
+    degrees = [[float(row["longitude"]), float(row["latitude"])] for row in rows(Path("run/layout.csv"))]
+    assert shapely.get_coordinates(points) == pytest.approx(np.array(degrees), abs=1e-12)
+
+
+def test_results_go_back_in_a_crs_that_is_not_in_metres():
+    wflo("init")
+    feet = "+proj=utm +zone=31 +datum=WGS84 +units=ft"
+    wflo([*shlex.split(f"optimize {FILES} --turbines 3 {QUICK} --out run"), "--crs", feet])
+    own, ours = rows(Path("run/layout-own-crs.csv"))[0], rows(Path("run/layout.csv"))[0]
+    expected = pyproj.Proj(feet)(float(ours["longitude"]), float(ours["latitude"]))
+    assert (float(own["x"]), float(own["y"])) == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_report_gives_a_command_that_repeats_the_run():
+    wflo("init")
+    first = figures("optimize study.yaml --method grs --evals 300 --no-steering --neighbours neighbours.csv --out a")
+    command = re.search(r"wflo (optimize [^<]*)", Path("a/report.html").read_text("utf-8"))[1]
+    assert figures(command)["aep_gwh"] == first["aep_gwh"]
+
+
+def test_neighbours_cost_energy_and_have_their_own_turbines():
+    wflo("init")
+    alone = figures(f"aep {FILES} --turbines 9 --crs EPSG:32631")
+    beside = figures(f"aep {FILES} --turbines 9 --crs EPSG:32631 --neighbours neighbours.csv")
+    assert (beside["n_turbines"], beside["ideal_aep_gwh"]) == (9, alone["ideal_aep_gwh"])
+    assert beside["aep_gwh"] < alone["aep_gwh"] - 0.1
+    turbine = "{file: turbine.csv, diameter: 200, hub_height: 130}"
+    Path("more.yaml").write_text(f"base: study.yaml\nneighbours: {{x: [470000], y: [6000000], turbine: {turbine}}}")
+    assert [each.turbine_types[0].diameter for each in wf.load_study("more.yaml").neighbours] == [160, 200]
+
+
+def test_a_count_adds_turbines_to_the_fixed_ones():
+    Path("built.csv").write_text("name,x,y,fixed\nOld,0,0,yes\nOutside,1500,0,yes\n")
+    for counts, expected in (("5", 5), ("4:6", 4)):
+        layout = wf.load_study("iea37-16", layout="built.csv", turbines=counts).layout
+        assert (len(layout), layout.names[:2], layout.fixed.sum()) == (expected, ("Old", "Outside"), 2)
+    assert "no turbine named 'T99'" in wflo("aep iea37-16 --fixed T1,T99", code=2).stderr
+
+
+def test_write_layout():
+    study = wf.load_study("iea37-16")
+    wf.write_layout("farm.yaml", study)
+    assert wf.evaluate(wf.load_study("farm.yaml"))["aep_gwh"] == pytest.approx(366.9415712)
+    for name, message in (("farm.yaml", "already exists"), ("farm.geojson", "needs a crs"), ("farm.dxf", "as .csv")):
+        with pytest.raises(wf.InputError, match=message):
+            wf.write_layout(name, study)
+
+
+def test_without_a_study_the_missing_inputs_are_named():
+    assert "give a STUDY, or else --boundary, --turbine" in wflo("aep --wind rose.csv", code=2).stderr
