@@ -33,7 +33,7 @@ def projected(shapes, source, target):
     return shapely.transform(shapes, pyproj.Transformer.from_crs(source, target, True).transform, interleaved=False)
 
 
-def saved(name, shapes, crs=UTM, layer=None, **fields):
+def saved(name, shapes, /, crs=UTM, layer=None, **fields):
     shapes = projected(np.atleast_1d(shapes), UTM, crs or UTM)
     columns = [np.array(each, dtype=object if isinstance(each[0], str) else None) for each in fields.values()]
     kind = shapes[0].geom_type if name.endswith(".shp") else "Unknown"
@@ -91,7 +91,7 @@ def test_a_site_across_the_date_line():
 def test_a_table_in_metres_needs_its_crs_beside_a_boundary_in_degrees():
     Path("farm.csv").write_text(f"x,y\n{EAST + 100},{NORTH + 100}\n")
     inputs = {"boundary": saved("lease.kml", LEASE, DEGREES), "layout": "farm.csv"}
-    with pytest.raises(wf.InputError, match=r"others name no CRS.*--crs"):
+    with pytest.raises(wf.InputError, match=r"^farm.csv: it names no CRS.*--crs"):
         study(**inputs)
     site = study(**inputs, crs=UTM)
     assert (site.crs, site.user_crs, site.layout.x[0]) == (UTM, None, EAST + 100)
@@ -113,6 +113,11 @@ def test_the_usual_slips_are_caught(boundary, layout, message):
     Path("farm.csv").write_text(layout or "")
     with pytest.raises(wf.InputError, match=message):
         study(boundary="lease.csv", **({"layout": "farm.csv"} if layout else {}))
+
+
+def test_degrees_are_not_laid_over_a_site_that_is_on_no_map():
+    with pytest.raises(wf.InputError, match=r"^wreck.kml: it is in EPSG:4326, but the boundary names no CRS"):
+        study(exclusions=saved("wreck.kml", LEASE, DEGREES))
 
 
 def test_setbacks_are_kept_and_cost_little_more_than_asked():

@@ -24,21 +24,22 @@ def assemble(inputs: Inputs, frame: Frame, steering: Steering | str | bool | Non
     inputs = dict(inputs)
     origins = {key: inputs.pop(f"{key}_origin", lambda key=key: f"{source}: {key}")() for key in ("boundary", "layout")}
     exclusions, neighbours = inputs.pop("exclusions"), inputs.pop("neighbours")
-    keys = sorted(inputs, key=lambda key: key != "boundary")  # the site settles the map
-    arguments = {key: inputs[key]() for key in keys if not key.endswith("_origin") and key != "air_density"}
     in_source = nullcontext if source is None else lambda: located(source)
+    site = inputs.pop("boundary", lambda: None)()  # first, because it settles the map
+    if isinstance(site, Boundary):
+        with in_source():
+            frame.settle_on(*site.bounds[:2])
+    arguments = {key: read() for key, read in inputs.items() if not key.endswith("_origin") and key != "air_density"}
+    arguments["boundary"] = site
     with in_source():
         _check_complete(arguments)
-        slips.check_placed(frame)
-    site, turbine = arguments["boundary"], arguments["turbine"]
+    turbine = arguments["turbine"]
     types = list(turbine) if isinstance(turbine, Sequence) else [turbine]
     if isinstance(site, Boundary) and types and isinstance(types[0], Turbine):  # else the Study says what is wrong
         _check_positions(site, arguments.get("layout"), types[0].diameter, origins)
         excluded, arguments["neighbours"] = exclusions(site), neighbours(site, types)
         with in_source():
-            slips.check_placed(frame)
             arguments["boundary"] = site.less(excluded) if excluded else site
-            frame.settle_on(*site.bounds[:2])
     with in_source():
         _unpack_wind(arguments)
         arguments["steering"] = _steering(arguments.get("steering"), steering)

@@ -9,6 +9,7 @@ from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import Floats
 
 LONGITUDE_LATITUDE = "EPSG:4326"
+CRS_ADVICE = "name the CRS of a file after its name, as in #crs=EPSG:32631, or that of them all with --crs"
 
 _SCALE_ERROR = 0.003  # UTM stays within 0.001 in its zone; Web Mercator does not, away from the equator
 
@@ -24,7 +25,7 @@ class Frame:
         self.stated: str | None = None
         self.crs: str | None = None
         self.user_crs: str | None = None  # what gave way
-        self.has_unplaced = False  # whether some file was taken as it came, for want of a CRS
+        self._has_unplaced = False  # whether some file was taken as it came, for want of a CRS
         self._target = target
         self.state(stated)
 
@@ -38,15 +39,19 @@ class Frame:
         """Coordinates in `crs`, east or longitude first, on the study's map."""
         x, y, crs = np.asarray(x, dtype=float), np.asarray(y, dtype=float), crs or self.stated
         if crs is None:
-            self.has_unplaced = True
+            if self.user_crs:  # metres cannot be matched with a projection that we chose
+                raise InputError(f"it names no CRS, but other inputs are in {self.user_crs[:60]}; {CRS_ADVICE}")
+            self._has_unplaced = True
             return x, y
         if self.crs is None:
             self._settle(x, y, crs)
+            if self.user_crs and self._has_unplaced:
+                raise InputError(f"it is in {self.user_crs[:60]}, but the boundary names no CRS; {CRS_ADVICE}")
         return transform(x, y, crs, str(self.crs))
 
     def settle_on(self, x: float, y: float) -> None:
-        """For a study whose positions came from no file, and so are in metres already."""
-        if self.stated and self.crs is None:
+        """For a site that came from no file, and so is in metres already."""
+        if self.crs is None:
             self.metres([x], [y])
             if self.user_crs:
                 raise InputError(f"crs: the positions are in metres, which {self.stated} is not, or not truly")

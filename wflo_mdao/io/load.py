@@ -122,9 +122,7 @@ def _source_inputs(source: str, folder: Path, data: Path | None, frame: Frame, c
     base, inputs = study_file_inputs(path, content, data or path.parent, frame)
     if base is None:
         return inputs
-    with located(f"{path}: base"):
-        older = _source_inputs(base, path.parent, data, frame, (*chain, path.resolve()))
-    return merged(older, inputs)
+    return merged(_source_inputs(base, path.parent, data, frame, (*chain, path.resolve())), inputs)
 
 
 def _without_data(inputs: Inputs, source: str, data: Path | None) -> Inputs:

@@ -45,8 +45,8 @@ def read_exclusions(source: Source, frame: Frame, site: Boundary, setback: float
 
 def _reaching(site: Boundary, shapes: list[Shape], setbacks: Sequence[float], source: Source) -> list[Shape]:
     shapely.prepare(site.geometry)
-    near = np.flatnonzero(shapely.dwithin(site.geometry, shapes, setbacks))
-    if not len(near):
+    near = np.flatnonzero(shapely.dwithin(site.geometry, shapes, setbacks)).tolist()
+    if not near:
         check_near(site, *shapely.get_coordinates(shapes).T)
         warnings.warn(f"{source.path}: none of these exclusions reaches the site", InputWarning, stacklevel=2)
     return [grown(shapes[k], setbacks[k], site) for k in near]

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.frame import CRS_ADVICE
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import Floats
 
 _SMALLEST = 0.25  # rotor diameters across a site or a farm
 _FAR = 100e3  # m; further than any wake reaches, and nearer than the next UTM zone
-_ADVICE = "name the CRS of a file after its name, as in #crs=EPSG:32631, or that of them all with --crs"
 
 
 def check_scale(x: Floats, y: Floats, diameter: float) -> None:
@@ -32,11 +31,5 @@ def check_near(site: Boundary, x: Floats, y: Floats, diameter: float = 0.0) -> N
 
     if distance(x, y) > _FAR:
         check_scale(x, y, diameter)
-        cause = "x and y seem to be swapped" if distance(y, x) == 0 else f"their CRSs seem to differ: {_ADVICE}"
+        cause = "x and y seem to be swapped" if distance(y, x) == 0 else f"their CRSs seem to differ: {CRS_ADVICE}"
         raise InputError(f"it lies {distance(x, y) / 1e3:,.0f} km from the boundary; {cause}")
-
-
-def check_placed(frame: Frame) -> None:
-    """Metres without a CRS cannot be matched with a projection that we chose."""
-    if frame.has_unplaced and frame.user_crs:
-        raise InputError(f"some inputs are in {frame.user_crs[:60]}, and others name no CRS; {_ADVICE}")

@@ -34,7 +34,11 @@ def _geojson(shapes: list[tuple[str, str, object]]) -> str:
     features = []
     for name, kind, offsets in shapes:
         points = _ORIGIN + np.array(offsets)
-        degrees = np.column_stack(transform(*points.reshape(-1, 2).T, _CRS)).reshape(points.shape).round(6)
+        degrees = (
+            np.column_stack(transform(points[..., 0].ravel(), points[..., 1].ravel(), _CRS))
+            .reshape(points.shape)
+            .round(6)
+        )
         geometry = {"type": kind, "coordinates": degrees.tolist()}
         features.append(json.dumps({"type": "Feature", "properties": {"name": name}, "geometry": geometry}))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"

@@ -39,7 +39,7 @@ def read_parts(source: Source, frame: Frame) -> list[Feature]:
     geometries = np.array([each.geometry for each in parts])
     points = shapely.get_coordinates(geometries)
     check_limit("values", points.size)
-    points = np.column_stack(frame.metres(*points.T, source.text("crs") or crs))
+    points = np.column_stack(frame.metres(points[:, 0], points[:, 1], source.text("crs") or crs))
     geometries = shapely.set_coordinates(geometries, points)
     return [each._replace(geometry=geometry) for each, geometry in zip(parts, geometries, strict=True)]
 
