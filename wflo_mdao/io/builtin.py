@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.inputs import Inputs
 from wflo_mdao.io.windio.schema import package_folder
-from wflo_mdao.io.windio.system import Inputs, system_inputs
+from wflo_mdao.io.windio.system import system_inputs
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.layout import Layout

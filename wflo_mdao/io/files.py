@@ -7,6 +7,7 @@ from wflo_mdao.io import iea37
 from wflo_mdao.io.boundary_table import read_boundary_table
 from wflo_mdao.io.floris_turbine import is_floris_turbine, read_floris_turbine
 from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.inputs import Inputs
 from wflo_mdao.io.layout_table import read_layout_table
 from wflo_mdao.io.netcdf_file import NETCDF_SUFFIXES, load_netcdf
 from wflo_mdao.io.resource import ROSE_SETTINGS, Resource, allow_only, source_settings, wind_settings
@@ -18,7 +19,7 @@ from wflo_mdao.io.wind_table import read_wind_table
 from wflo_mdao.io.windio import farm, resource, site
 from wflo_mdao.io.windio.node import Place
 from wflo_mdao.io.windio.schema import part, validate
-from wflo_mdao.io.windio.system import Inputs, is_system, system_inputs
+from wflo_mdao.io.windio.system import is_system, system_inputs
 from wflo_mdao.io.yaml_file import YAML_SUFFIXES, load_mapping
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError, located

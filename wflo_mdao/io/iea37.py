@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from wflo_mdao.io.inputs import Inputs
 from wflo_mdao.io.windio.node import Place
-from wflo_mdao.io.windio.system import Inputs
 from wflo_mdao.io.yaml_file import YAML_SUFFIXES, load_mapping
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError, located

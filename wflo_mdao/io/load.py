@@ -109,12 +109,13 @@ def _source_inputs(source: str, folder: Path, data: Path | None, frame: Frame, c
     if source in BUILT_IN:
         return _without_data(builtin_inputs(source), source, None if chain else data)
     if not os.path.isfile(path):
-        raise InputError(f"{path}: no such file, and no built-in study ({', '.join(BUILT_IN)})")
+        place = f"{chain[-1]}: base: {path}" if chain else path
+        raise InputError(f"{place}: no such file, and no built-in study ({', '.join(BUILT_IN)})")
     with located(path):
         content = load_mapping(path)
     if (inputs := files.other_study_inputs(path, content, frame)) is not None:
         return _without_data(inputs, source, None if chain else data)
-    if path.resolve() in chain:
+    if path.resolve() in map(Path.resolve, chain):
         raise InputError(f"{path}: base: the study builds on itself")
 
     from wflo_mdao.io.study_file import study_file_inputs  # pydantic is slow to import
@@ -122,7 +123,7 @@ def _source_inputs(source: str, folder: Path, data: Path | None, frame: Frame, c
     base, inputs = study_file_inputs(path, content, data or path.parent, frame)
     if base is None:
         return inputs
-    return merged(_source_inputs(base, path.parent, data, frame, (*chain, path.resolve())), inputs)
+    return merged(_source_inputs(base, path.parent, data, frame, (*chain, path)), inputs)
 
 
 def _without_data(inputs: Inputs, source: str, data: Path | None) -> Inputs:

@@ -59,5 +59,7 @@ def mapped_csv(study: Study, layout: Layout) -> str:
 def _system(study: Study, layout: Layout, name: str) -> str:
     text, left_out = system_yaml(study, layout)
     if left_out:
-        warnings.warn(f"{name} leaves out what windIO cannot hold: {'; '.join(left_out)}", InputWarning, stacklevel=3)
+        warnings.warn(
+            f"windIO cannot hold all of this study, so {name} lacks {'; '.join(left_out)}", InputWarning, stacklevel=3
+        )
     return text

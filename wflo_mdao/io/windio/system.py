@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from wflo_mdao.io.frame import Frame
+from wflo_mdao.io.inputs import Inputs
 from wflo_mdao.io.windio.analysis import read_wake
 from wflo_mdao.io.windio.farm import read_layout, read_types
 from wflo_mdao.io.windio.node import Node, Place, is_known_crs
@@ -15,9 +16,6 @@ from wflo_mdao.io.windio.site import read_boundary, read_shapes
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.wake_model import WakeModel
-
-# The arguments of a Study, each read only if it is not overridden, so that an override gets round a refusal.
-Inputs = dict[str, Callable[[], Any]]
 
 
 def is_system(content: dict[str, Any]) -> bool:
