@@ -93,6 +93,8 @@ def test_options_give_what_a_study_s_settings_do():
         ("time,ws,wd\n12:00,8,90\n", "", "has no date; add #dates=none"),
         ("wd,p,A,k\n,.5,8,2\n180,.4,9,3\n", "", "line 2, column 'wd': the cell is empty"),
         ("wd,ws,time (h)\n0,8,900\n90,8,3000\n180,8,860\n270,8,4000\n", "", "how long each wind blows"),
+        ("ws,?,90,180\n5,0.1,0.1,0.1\n10,0.3,0.2,0.2\n", "", "the title of column 2: '.' is no direction"),
+        ("ws,,90,180\n5,0.1,0.1,0.1\n10,0.3,0.2,0.2\n", "", "column 2 of the matrix has no title"),
         ("time,ws,wd\n0,,90\n", "", "has no record"),
     ],
 )

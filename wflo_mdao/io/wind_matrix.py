@@ -37,7 +37,7 @@ def is_matrix(rows: list[list[str]]) -> bool:
     prefixes = {found and found[1] for found in map(_PREFIX.match, labels)}
     if len(labels) < 2 or len(prefixes) > 1 or len(set(labels)) < len(labels):
         return False
-    return _is_label(rows[1][0]) and sum(map(_is_label, labels)) > 0.75 * len(labels)
+    return _is_label(rows[1][0]) and sum(map(_is_label, labels)) > 0.6 * len(labels)
 
 
 def _is_label(cell: str) -> bool:
@@ -49,6 +49,9 @@ def read_matrix(table: Table) -> dict[str, Floats]:
     corner, *others = table.header.keys
     titles = table.header.titles
     indices = [index for index in others if not is_summary(titles[index])]
+    for index in range(corner + 1, others[-1]):
+        if not titles[index] and any(table.data.cells[:, index]):
+            raise InputError(f"column {index + 1} of the matrix has no title")
     check_limit("wind states", len(indices) * len(table))
     table.used.update(range(corner), others)
     table.totals.clear()

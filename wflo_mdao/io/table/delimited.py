@@ -35,6 +35,8 @@ def cutters(text: str) -> list[Cutter]:
 def _cut(text: str, rows: Callable[..., Iterator[tuple[int, list[str]]]], delimiter: str, count: int | None) -> Sheet:
     if count is not None:
         text = text[: 10_000 * count]
+    elif delimiter != SPACES and '"' not in text:
+        return Sheet.of_unquoted(text.rstrip("\n"), delimiter)
     return Sheet.of(islice(rows(io.StringIO(text), count is None), count), delimiter)
 
 

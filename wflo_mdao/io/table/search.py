@@ -146,7 +146,9 @@ def _matrix(source: Source, sheet: Sheet, wanted: Wanted) -> Found | None:
     titled = _upright(source, sheet, wanted)
     margin = int((sheet.cells[-3:] != "").any(axis=0).argmax())
     for index in range(len(titled.header.above) + 1 if titled else len(rows)):
-        for corner in (margin, margin + 1):  # the name of the rows may stand in a column of its own
+        # The name of the rows may stand in a column of its own.
+        is_named = sum(bool(row[margin]) for row in rows[index + 1 : index + 3]) < 2
+        for corner in range(margin, margin + 1 + is_named):
             below = [row[corner:] for row in rows[index : index + 4] if not is_rule(row)]
             if not is_rule(rows[index]) and wanted.is_matrix(below):
                 keys = [corner, *(key for key, title in enumerate(rows[index]) if title and key > corner)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,9 +36,26 @@ class Sheet:
             if len(row) > width or not len(lines) % 1000:
                 width = max(width, len(row))
                 check_limit("values", len(lines) * width)
-        cells = np.full((len(lines), width), "", object)
-        cells[np.arange(width) < np.array(widths)[:, None]] = np.fromiter(map(str.strip, flat), object, len(flat))
-        return cls(cells, np.array(lines, np.int64), delimiter, name).only(np.asarray(cells.astype(bool).any(axis=1)))
+        return cls._padded(flat, np.array(widths, np.int64), np.array(lines, np.int64), delimiter, name)
+
+    @classmethod
+    def of_unquoted(cls, text: str, delimiter: str) -> "Sheet":
+        """The quick way, for long tables."""
+        check_limit("values", text.count("\n"))
+        widths = np.fromiter(map(str.count, text.split("\n"), repeat(delimiter)), np.int64) + 1
+        check_limit("values", len(widths) * widths.max())
+        flat = text.replace("\n", delimiter).split(delimiter)
+        return cls._padded(flat, widths, np.arange(len(widths)) + 1, delimiter, "")
+
+    @classmethod
+    def _padded(cls, flat: list[str], widths: Ints, lines: Ints, delimiter: str, name: str) -> "Sheet":
+        cells = np.fromiter(map(str.strip, flat), object, len(flat))
+        is_there = np.arange(widths.max(initial=1)) < widths[:, None]
+        if not is_there.all():
+            given, cells = cells, np.full(is_there.size, "", object)
+            cells[is_there.ravel()] = given
+        cells = cells.reshape(is_there.shape)
+        return cls(cells, lines, delimiter, name).only(np.asarray(cells.astype(bool).any(axis=1)))
 
     def only(self, rows: NDArray[np.bool_]) -> "Sheet":
         return self if rows.all() else replace(self, cells=self.cells[rows], lines=self.lines[rows])

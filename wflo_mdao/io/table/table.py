@@ -120,8 +120,12 @@ class Table:
     def _shown_mark(self) -> str | None:
         head = self.data.cells[:HEAD]
         # Between commas, a comma in another column is likelier a list than a decimal mark.
-        others = [cell for cell in head.flat if readings(cell) and not (self.data.delimiter == "," and "," in cell)]
-        return shown_mark({*head[:, self.header.keys].flat, *others})
+        others = [
+            cell
+            for cell in head.ravel().tolist()
+            if readings(cell) and not (self.data.delimiter == "," and "," in cell)
+        ]
+        return shown_mark({*head[:, self.header.keys].ravel().tolist(), *others})
 
     def _values(self, cells: list[str], index: int, column: Column, factor: float, gaps: bool) -> Floats:
         joined, mark = "".join(cells), None
