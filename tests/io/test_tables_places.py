@@ -75,7 +75,7 @@ def test_of_two_pairs_x_and_y_are_used_if_there_is_no_map_or_they_have_a_crs():
 
 
 def test_feet_in_both_the_header_and_the_crs_are_converted_once():
-    layout = wf.read_layout(saved("x (ft),y (ft)\n1000000,200000\n1001000,200000\n", "#crs=EPSG:2263"))
+    layout = wf.read_layout(saved("x (ft),y (ft)\n1000000,200000\n1001000,200000\n", "#crs=EPSG:2263"), "EPSG:32118")
     assert np.hypot(*np.diff([layout.x, layout.y]).ravel()) == pytest.approx(304.8, rel=1e-4)
 
 
