@@ -109,3 +109,30 @@ def test_write_layout():
 
 def test_without_a_study_the_missing_inputs_are_named():
     assert "give a STUDY, or else --boundary, --turbine" in wflo("aep --wind rose.csv", code=2).stderr
+
+
+def test_wind_from_another_height_than_the_hubs_is_pointed_out():
+    wflo("init")
+    command = "aep study.yaml --direction-step 30 --wind mast.csv#height=60"
+    assert "the wind at 60 m is used as it is for hubs at 105 m" in wflo(command).stderr
+    assert "Warning" not in wflo(command + "#shear=0.1").stderr
+
+
+def test_a_resource_grid_brings_its_speed_up_map():
+    nodes = [(x, y, 8 + x / 2000) for y in (-2000, 2000) for x in (-2000, 2000)]
+    lines = [f"GridPoint {x} {y} 0 110 {a} 2 500 2 500 {10 * a:.0f} 200 500 {10 * a:.0f} 200" for x, y, a in nodes]
+    Path("site.wrg").write_text("\n".join(["2 2 -2000 -2000 4000", *lines]))
+    west, east = (
+        wf.evaluate(wf.load_study("iea37-16", wind="site.wrg", layout=wf.Layout(x, 0))) for x in (-1300, 1300)
+    )
+    assert east["aep_gwh"] > 1.2 * west["aep_gwh"]
+    with pytest.raises(wf.InputError, match="varies over the site"):
+        wf.read_wind("site.wrg")
+
+
+def test_a_windio_farm_may_name_its_turbine_as_ard_does():
+    wf.write_layout("farm.yaml", wf.load_study("iea37-16"))
+    text = Path("farm.yaml").read_text()
+    assert " turbines:" in text
+    Path("farm.yaml").write_text(text.replace(" turbines:", " turbine:"))
+    assert figures("aep farm.yaml")["aep_gwh"] == pytest.approx(366.9415712)

@@ -66,7 +66,7 @@ def test_north_given_twice(north, message):
 def test_options_give_what_a_study_s_settings_do():
     rose = wf.read_wind(saved("wd,ws,p\n0,8,1\n", "#shear=0.14#height=80#ti=0.07"))
     assert (rose.shear_exponent, rose.reference_height, rose.turbulence_intensity.item()) == (0.14, 80, 0.07)
-    with pytest.raises(wf.InputError, match="#ti and the study's turbulence_intensity are both given"):
+    with pytest.raises(wf.InputError, match="both #ti and turbulence_intensity are given"):
         wf.read_wind("table.csv#ti=0.07", turbulence_intensity=0.1)
 
 

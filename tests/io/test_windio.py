@@ -45,7 +45,11 @@ def test_every_shipped_system_loads_and_scores(path):
     assert 0.3 < wf.evaluate(study)["aep_gwh"] / (8.76 * study.rated_powers.sum()) < 0.8
 
 
-READERS = {"resource": wf.read_wind, "site": wf.read_boundary, "farm": wf.read_layout, "turbine": wf.read_turbine}
+def wind_of(name):
+    return read_file(files.read_wind, name, Path(), Frame()).rose  # a resource may vary over its site
+
+
+READERS = {"resource": wind_of, "site": wf.read_boundary, "farm": wf.read_layout, "turbine": wf.read_turbine}
 PARTS = [path for path in sorted(EXAMPLES.glob("plant_*/*")) if path.suffix in (".yaml", ".nc")]
 HEIGHTS = {"GriddedResource": 100, "HourlyVariation_verticalProfile": 100, "Stochastic_vertical_profiles": 100}
 HEIGHTS |= {"GriddedResource_nc": 100, "timeseries_vertical_variation": 1.5}
@@ -67,6 +71,14 @@ def test_every_shipped_part_loads_or_is_refused_by_name(path):
     if path.stem not in REFUSED:
         part = read(f"{name}#height={HEIGHTS[path.stem]}" if path.stem in HEIGHTS else name)
         assert isinstance(part, wf.WindRose | wf.Boundary | wf.Layout | wf.Turbine)
+
+
+def test_a_curve_above_the_rated_power_is_used_as_it_is_and_pointed_out():
+    turbine = windIO.load_yaml(EXAMPLES / "plant_energy_turbine" / "IEA37_15MW_turbine.yaml")
+    turbine["performance"]["rated_power"] = 15e6
+    with pytest.warns(wf.InputWarning, match="rated_power is 1.5e\\+07 W, but the curve reaches .* uncapped"):
+        read = load({"wind_farm/turbines": turbine}).turbines[0]
+    assert (read.rated_power, read.power(15.0)) == (15e6, pytest.approx(16e6, rel=0.02))
 
 
 def test_several_types_with_their_names():
@@ -211,7 +223,8 @@ def test_one_of_several_layouts_is_selected_from_a_system_with_its_crs():
     with pytest.raises(wf.InputError, match=r"layouts: it has 2 layouts.*#select=1"):
         load({"wind_farm/layouts": layouts})
     assert wf.read_layout("system.yaml#select=2").x[1] == 0.02
-    assert np.ptp(wf.read_layout("system.yaml#select=2#crs=EPSG:4326").x) == pytest.approx(2226.39, abs=0.01)
+    equator = "+proj=tmerc +datum=WGS84"
+    assert np.ptp(wf.read_layout("system.yaml#select=2#crs=EPSG:4326", equator).x) == pytest.approx(2226.39, abs=0.01)
     assert wf.read_turbine("system.yaml#hub_height=99").hub_height == 99
     assert wf.read_wind("system.yaml").n_states == 16
 

@@ -105,7 +105,7 @@ RING = shapely.box(0, 0, 900, 900) - shapely.box(100, 100, 800, 800)
     ],
 )
 def test_boundaries_read_back(boundary):
-    back = read_back(random_study().replace(boundary=boundary))[0].boundary
+    back = read_back(random_study(mixed=False).replace(boundary=boundary, layout=2))[0].boundary
     assert back.geometry.equals(boundary.geometry)
     assert len(boundary.circles) < 2 or back.circles == boundary.circles
 

@@ -1,7 +1,7 @@
 """Read a study's inputs, check them against each other, and make the Study."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -44,10 +44,20 @@ def assemble(inputs: Inputs, frame: Frame, steering: Steering | str | bool | Non
         _unpack_wind(arguments)
         arguments["steering"] = _steering(arguments.get("steering"), steering)
         study = _counted(arguments | {"crs": frame.crs, "user_crs": frame.user_crs})
-    if len(study.turbine_types) > 1 and not study.layout.types.any():
-        message = f"of {len(study.turbine_types)} turbine types only the first is used; give the layout a type column"
+    for message in _doubts(study):
         warnings.warn(message, InputWarning, stacklevel=3)
     return study
+
+
+def _doubts(study: Study) -> Iterator[str]:
+    if len(study.turbine_types) > 1 and not study.layout.types.any():
+        yield f"of {len(study.turbine_types)} turbine types only the first is used; give the layout a type column"
+    height, hub = study.wind.reference_height, study.turbines[0].hub_height
+    if height and not study.wind.shear_exponent and abs(hub / height - 1) > 0.05:
+        yield (
+            f"the wind at {height:g} m is used as it is for hubs at {hub:g} m; "
+            "give its shear_exponent, or follow the file's name with #shear=0.14"
+        )
 
 
 def _check_complete(arguments: dict[str, Any]) -> None:

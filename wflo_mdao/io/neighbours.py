@@ -7,7 +7,7 @@ from wflo_mdao.io import files, site_files
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.slips import check_near
 from wflo_mdao.io.source import Source, read_file
-from wflo_mdao.io.windio.farm import read_types
+from wflo_mdao.io.windio.farm import TYPE_KEYS, read_types
 from wflo_mdao.io.yaml_file import YAML_SUFFIXES, load_mapping
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.neighbour import Neighbour
@@ -23,4 +23,4 @@ def read_neighbour(
     if name := source.text("turbine"):
         return Neighbour(layout, read_file(files.read_turbine, name, folder))
     content = load_mapping(source.path) if source.suffix in YAML_SUFFIXES else {}
-    return Neighbour(layout, read_types(content) if content.keys() & {"turbines", "turbine_types"} else own_types)
+    return Neighbour(layout, read_types(content) if content.keys() & TYPE_KEYS else own_types)

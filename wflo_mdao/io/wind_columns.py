@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import Column, Table, spellings
 from wflo_mdao.io.table.units import ANGLE, FRACTION, SPEED
 from wflo_mdao.plant.errors import InputError
@@ -26,19 +25,6 @@ DIRECTION = Column(
 )
 INTENSITY = Column(("turbulence_intensity", "ti", "turbulence", "turbulence_intensities"), FRACTION, at_height=True)
 PRICE = Column(("price",), {"usdmwh": 1.0, "usdpermwh": 1.0, "usdkwh": 1e3, "usdperkwh": 1e3})
-
-_OPTIONS = {"shear": "shear_exponent", "height": "reference_height", "ti": "turbulence_intensity"}
-
-
-def with_options(source: Source, settings: dict[str, Any]) -> dict[str, Any]:
-    """The study's settings and those of `#shear`, `#height` and `#ti`."""
-    if unknown := settings.keys() - {*_OPTIONS.values(), "price", "speeds", "direction_step"}:
-        raise InputError(f"{min(unknown)} does not go with a table of wind")
-    given = {name: value for option, name in _OPTIONS.items() if (value := source.number(option)) is not None}
-    for option, name in _OPTIONS.items():
-        if name in given and name in settings:
-            raise InputError(f"#{option} and the study's {name} are both given; leave one out")
-    return settings | given
 
 
 def speed_index(table: Table, column: Column, settings: dict[str, Any]) -> int:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wflo_mdao.io.resource import ROSE_SETTINGS, allow_only, wind_settings
 from wflo_mdao.io.series_table import SERIES, read_series
 from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import Column, Table, Wanted, open_table, spellings
@@ -17,7 +18,6 @@ from wflo_mdao.io.wind_columns import (
     nearest_index,
     refuse_bins,
     speed_index,
-    with_options,
 )
 from wflo_mdao.io.wind_matrix import PROBABILITY, is_matrix, read_matrix
 from wflo_mdao.plant.limits import check_limit
@@ -35,7 +35,8 @@ _WIND = Wanted("wind", [(each, *rose) for each in (DIRECTION, _SECTOR) for rose 
 
 def read_wind_table(source: Source, **settings: Any) -> WindRose:
     """`settings` are what the table does not hold, such as the shear."""
-    settings = with_options(source, settings)
+    settings = wind_settings(source, settings)
+    allow_only(settings, *ROSE_SETTINGS, "speeds", "direction_step")
     with open_table(source, _WIND) as table:
         if table.is_matrix:
             return _from_states(table, read_matrix(table), settings)

@@ -6,7 +6,8 @@ LIMITS = {
     "turbines": 20_000,
     "wind states": 500_000,
     "vertices": 500_000,
-    "values": 20_000_000,  # in a YAML file with its aliases and includes, a NetCDF file or a sheet
+    "cells": 50_000_000,
+    "values": 20_000_000,  # in a YAML file with its aliases and includes, or in a NetCDF, grid or GIS file
     "bytes": 500_000_000,  # in a file, once it is unpacked
     "bytes of YAML": 10_000_000,
 }

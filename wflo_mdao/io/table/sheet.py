@@ -35,15 +35,15 @@ class Sheet:
             widths.append(len(row))
             if len(row) > width or not len(lines) % 1000:
                 width = max(width, len(row))
-                check_limit("values", len(lines) * width)
+                check_limit("cells", len(lines) * width)
         return cls._padded(flat, np.array(widths, np.int64), np.array(lines, np.int64), delimiter, name)
 
     @classmethod
     def of_unquoted(cls, text: str, delimiter: str) -> "Sheet":
         """The quick way, for long tables."""
-        check_limit("values", text.count("\n"))
+        check_limit("cells", text.count("\n"))
         widths = np.fromiter(map(str.count, text.split("\n"), repeat(delimiter)), np.int64) + 1
-        check_limit("values", len(widths) * widths.max())
+        check_limit("cells", len(widths) * widths.max())
         flat = text.replace("\n", delimiter).split(delimiter)
         return cls._padded(flat, widths, np.arange(len(widths)) + 1, delimiter, "")
 

@@ -11,19 +11,22 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.values import finite_vector
 
+TYPE_KEYS = {"turbines", "turbine_types", "turbine"}  # the last is not in the schema, but Ard writes it
+
 _Item = TypeVar("_Item")
 
 
 def read_types(farm: dict[str, Any], air_density: float | None = None) -> list[Turbine]:
     """In the order of their keys, which the layout's types index."""
-    if ("turbines" in farm) == ("turbine_types" in farm):
+    if len(given := farm.keys() & TYPE_KEYS) != 1:
         raise InputError("give either turbines or turbine_types")
-    listed = {"turbines": farm["turbines"]} if "turbines" in farm else farm["turbine_types"]
+    is_one = given != {"turbine_types"}
+    listed = {key: farm[key] for key in given} if is_one else farm["turbine_types"]
     if not listed:
         raise InputError("turbine_types is empty")
     types = []
     for key in _in_order(listed):
-        with located(key if "turbines" in farm else f"turbine_types: {key}"), Node(listed[key]) as node:
+        with located(key if is_one else f"turbine_types: {key}"), Node(listed[key]) as node:
             types.append(read_turbine(node, air_density))
     return types
 
@@ -39,7 +42,8 @@ def chosen(items: list[_Item], select: str | None, kind: str) -> _Item:
 
 def read_layout(farm: dict[str, Any], place: Place, select: str | None = None) -> Layout:
     with Node(farm) as node:
-        node.skip("name", "turbines", "electrical_substations", "electrical_collection_array", "foundations", "O_&_M")
+        node.skip("turbine", "turbines")
+        node.skip("name", "electrical_substations", "electrical_collection_array", "foundations", "O_&_M")
         keys = [str(key) for key in _in_order(node.take("turbine_types", {}))]
         layouts = node.need("layouts")
     with (

@@ -1,11 +1,12 @@
 """A windIO turbine."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from wflo_mdao.io.windio.node import Node
-from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.errors import InputError, InputWarning
 from wflo_mdao.plant.turbine import Turbine
 
 
@@ -36,7 +37,8 @@ def read_turbine(node: Node, air_density: float | None = None) -> Turbine:
             turbine = Turbine.from_power_curve(speeds=speeds, power=power, **arguments)
         peak = turbine.power(np.array(speeds)).max()
         if rated_power is not None and peak > 1.01 * rated_power:
-            raise InputError(f"rated_power is {rated_power:g} W, but the curve reaches {peak:g} W, and wflo caps none")
+            message = f"rated_power is {rated_power:g} W, but the curve reaches {peak:g} W, and is used uncapped"
+            warnings.warn(f"windIO turbine {turbine.name!r}: {message}", InputWarning, stacklevel=2)
         return turbine
 
 
