@@ -122,9 +122,8 @@ def test_a_resource_grid_brings_its_speed_up_map():
     nodes = [(x, y, 8 + x / 2000) for y in (-2000, 2000) for x in (-2000, 2000)]
     lines = [f"GridPoint {x} {y} 0 110 {a} 2 500 2 500 {10 * a:.0f} 200 500 {10 * a:.0f} 200" for x, y, a in nodes]
     Path("site.wrg").write_text("\n".join(["2 2 -2000 -2000 4000", *lines]))
-    west, east = (
-        wf.evaluate(wf.load_study("iea37-16", wind="site.wrg", layout=wf.Layout(x, 0))) for x in (-1300, 1300)
-    )
+    study = wf.load_study("iea37-16", wind="site.wrg")
+    west, east = (wf.evaluate(study, wf.Layout(x, 0)) for x in (-1300, 1300))
     assert east["aep_gwh"] > 1.2 * west["aep_gwh"]
     with pytest.raises(wf.InputError, match="varies over the site"):
         wf.read_wind("site.wrg")

@@ -76,9 +76,10 @@ def test_every_shipped_part_loads_or_is_refused_by_name(path):
 def test_a_curve_above_the_rated_power_is_used_as_it_is_and_pointed_out():
     turbine = windIO.load_yaml(EXAMPLES / "plant_energy_turbine" / "IEA37_15MW_turbine.yaml")
     turbine["performance"]["rated_power"] = 15e6
+    turbine["generator_efficiency"] = 0.99  # where Ard puts it
     with pytest.warns(wf.InputWarning, match="rated_power is 1.5e\\+07 W, but the curve reaches .* uncapped"):
         read = load({"wind_farm/turbines": turbine}).turbines[0]
-    assert (read.rated_power, read.power(15.0)) == (15e6, pytest.approx(16e6, rel=0.02))
+    assert (read.rated_power, read.power(15.0)) == (15e6, pytest.approx(0.99 * 16e6, rel=0.02))
 
 
 def test_several_types_with_their_names():

@@ -22,13 +22,14 @@ def read_turbine(node: Node, air_density: float | None = None) -> Turbine:
         arguments |= {"cut_in": performance.take("cutin_wind_speed"), "cut_out": performance.take("cutout_wind_speed")}
         rated_power, rated_speed = performance.take("rated_power"), performance.take("rated_wind_speed")
         arguments["rated_power"] = rated_power
+        owner = performance if "generator_efficiency" in performance else node  # Ard has it one level up
         if "Cp_curve" in performance:
             speeds, cp = _curve(performance, "Cp")
-            arguments["efficiency"] = performance.take("generator_efficiency", 1.0)
+            arguments["efficiency"] = owner.take("generator_efficiency", 1.0)
             arguments |= {} if air_density is None else {"air_density": air_density}
             turbine = Turbine.from_cp_curve(speeds=speeds, cp=cp, **arguments)
         else:
-            performance.skip_aloud("generator_efficiency", reason="power is taken to be electrical already")
+            owner.skip_aloud("generator_efficiency", reason="power is taken to be electrical already")
             if air_density not in (None, 1.225):
                 raise InputError(f"the site's density of {air_density} can be honoured only with a Cp_curve")
             if "power_curve" not in performance:
