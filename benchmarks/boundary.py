@@ -1,8 +1,8 @@
 """What a boundary of 20,000 vertices costs a search, against the same site drawn with about 20."""
 
 import argparse
+import math
 import time
-import warnings
 
 from benchmarks.common import Report, use_one_core
 
@@ -72,7 +72,9 @@ def search(base, area, neighbours, method, seconds):
     driver = METHODS[method](time_limit=seconds, seed=1, workers=1, disp=False)
     driver.options["callback"] = lambda _: began.append(time.process_time())
     if method == "gradient":  # one descent is too short to time
-        driver = wf.MultiStartDriver(driver, starts=10_000, time_limit=seconds, workers=1, disp=False)
+        driver = wf.MultiStartDriver(
+            driver, starts=math.ceil(2 * seconds), time_limit=seconds, seed=1, workers=1, disp=False
+        )
     problem = wf.layout_problem(study, driver)
     problem.setup()
     problem.run_driver()
@@ -109,7 +111,6 @@ def main():
     parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=list(METHODS))
     parser.add_argument("--seconds", type=float, default=10, help="of each search")
     arguments = parser.parse_args()
-    warnings.filterwarnings("ignore", ".* starts gave no result")
     with Report() as report:
         for name in arguments.farms:
             for method in arguments.methods:
