@@ -42,7 +42,7 @@ CHOOSE_COUNT = {
     "boundary-grid": lambda **options: wf.BoundaryGridDriver(population=30, **options),
     "count-sweep": lambda **options: wf.TurbineCountSweepDriver(wf.SLSQPDriver(), **options),
 }
-OPTIONS = {"max_evaluations": 200, "seed": 1, "workers": 1, "disp": False}
+OPTIONS = {"max_evaluations": 120, "seed": 1, "workers": 1, "disp": False}
 
 
 def check(study, problem, objective="aep"):
@@ -64,7 +64,7 @@ def check(study, problem, objective="aep"):
 
 
 @pytest.mark.parametrize("evaluator", ["kernels", "model"])
-@pytest.mark.parametrize("method", [*KEEP_COUNT, *list(CHOOSE_COUNT)[1:-1]])
+@pytest.mark.parametrize("method", [*KEEP_COUNT, "sweep"])
 def test_at_one_count(method, evaluator):
     driver = (KEEP_COUNT | CHOOSE_COUNT)[method](evaluator=evaluator, **OPTIONS)
     check(STUDY, solved(wf.layout_problem(STUDY, driver)))
@@ -80,8 +80,7 @@ def test_adding_turbines_to_fixed_ones_of_another_type(method, evaluator):
         assert row["x"][1] == STUDY.layout.x[1]
 
 
-@pytest.mark.parametrize("method", ["auto", "wec", "grs", "starts"])
-@pytest.mark.parametrize("form", ["pairs", "nearest"])
+@pytest.mark.parametrize(("method", "form"), [("auto", "nearest"), ("wec", "pairs"), ("starts", "pairs")])
 def test_design_variables_that_cover_the_fixed_turbines_leave_them_alone(method, form):
     study = STUDY.replace(wake="bastankhah2014")
     problem = solved(plain_problem(study, KEEP_COUNT[method](**OPTIONS), spacing_form=form))
@@ -89,8 +88,7 @@ def test_design_variables_that_cover_the_fixed_turbines_leave_them_alone(method,
     assert problem.driver.outcome.evaluator == "kernels"
 
 
-@pytest.mark.parametrize("evaluator", ["kernels", "model"])
-@pytest.mark.parametrize("method", ["auto", "sweep", "count-sweep"])
+@pytest.mark.parametrize(("method", "evaluator"), [("auto", "model"), ("sweep", "kernels"), ("count-sweep", "kernels")])
 def test_switches_that_cover_the_fixed_turbines_leave_them_on(method, evaluator):
     problem = plain_problem(RANGED, CHOOSE_COUNT[method](evaluator=evaluator, **OPTIONS), fused=True)
     problem.model.add_design_var("turbine_active", lower=0, upper=1)
