@@ -1,5 +1,6 @@
 """`wflo n2`"""
 
+import html
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ def n2(study: Any, out: Path, fused: bool, overwrite: bool) -> None:
     problem = layout_problem(study, fused=fused)
     problem.setup()
     problem.final_setup()
+    title = html.escape(study.name)  # OpenMDAO puts it in the page as it is
     with writing(out) as temporary:
-        om.n2(problem, outfile=str(temporary), show_browser=False, title=study.name, display_in_notebook=False)
+        om.n2(problem, outfile=str(temporary), show_browser=False, title=title, display_in_notebook=False)
     say(f"Wrote {out}")

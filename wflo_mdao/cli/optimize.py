@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from wflo_mdao.cli.common import INFEASIBLE, command_line, json_option, say, study_command
+from wflo_mdao.cli.common import BAD_INPUT, INFEASIBLE, command_line, json_option, say, study_command
 from wflo_mdao.cli.methods import METHODS, build_driver
 
 
@@ -47,11 +47,9 @@ def optimize(
     from wflo_mdao.cli.progress import progress_display
     from wflo_mdao.groups.layout_problem import layout_problem
     from wflo_mdao.io.result import ResultFolder, run_record
-    from wflo_mdao.io.writers import layout_files
+    from wflo_mdao.io.writers import mapped_csv
     from wflo_mdao.io.yaw_table import yaw_csv
     from wflo_mdao.plant.economics import Economics
-    from wflo_mdao.report.page import report_html
-    from wflo_mdao.report.result_plots import result_plots
     from wflo_mdao.report.steering import serial_refine
     from wflo_mdao.report.summary import UNITS, baseline, evaluate, gain_figures, summary_text, warn_if_gain_is_coarse
 
@@ -79,16 +77,39 @@ def optimize(
         raise SystemExit(INFEASIBLE)
     warn_if_gain_is_coarse(figures)
     try:
-        plots, notes = result_plots(start, layout, figures), list(click.get_current_context().obj)
-        command = command_line({"out", "resume", "overwrite", "as_json"}, seed=outcome.seed)
-        texts = layout_files(study, layout) | ({} if yaw is None else {"yaw.csv": yaw_csv(layout, study.wind, yaw)})
-        texts["report.html"] = report_html(
-            start, layout, figures, outcome.history, plots=plots, command=command, notes=notes
-        )
-        folder.write(layout, figures, outcome.history, plots, texts)
+        texts = {"layout.csv": mapped_csv(study, layout)}
+        texts |= {} if yaw is None else {"yaw.csv": yaw_csv(layout, study.wind, yaw)}
+        folder.write(layout, figures, outcome.history, texts)
+        _add_other_files(folder, study, start, outcome, figures)
     finally:  # a full disk should not cost the figures as well
         click.echo(json.dumps(figures) if as_json else summary_text(figures))
+    if folder.failures:
+        say("".join(f"Error: {each}\n" for each in folder.failures) + f"The other results are in {folder.path}")
+        raise SystemExit(BAD_INPUT)
     advice = (
         f"go on with --out {folder.path} --resume" if outcome.interrupted else f"open {folder.path / 'report.html'}"
     )
     say(f"Results are in {folder.path}; {advice}")
+
+
+def _add_other_files(folder: Any, study: Any, start: Any, outcome: Any, figures: dict[str, Any]) -> None:
+    from wflo_mdao.io.writers import other_layout_files
+    from wflo_mdao.report.layout_plot import plot_layout
+    from wflo_mdao.report.page import report_html
+    from wflo_mdao.report.result_plots import method_plots
+
+    layout, notes = outcome.layout, list(click.get_current_context().obj)
+    for name, text in other_layout_files(study, layout).items():
+        with folder.adding(name) as file:
+            file.write_text(text(), encoding="utf-8", newline="")
+    plots = {}
+    with folder.adding("layout.png") as file:
+        plots = method_plots(start, figures)
+        plot_layout(start, layout).savefig(file, dpi=130)
+    for name, plot in plots.items():
+        with folder.adding(name) as file:
+            plot.savefig(file, dpi=130)
+    command = command_line({"out", "resume", "overwrite", "as_json"}, seed=outcome.seed)
+    with folder.adding("report.html") as file:
+        page = report_html(start, layout, figures, outcome.history, plots=plots, command=command, notes=notes)
+        file.write_text(page, encoding="utf-8", newline="")

@@ -97,6 +97,16 @@ def _steering(own: Steering | bool | None, given: Steering | str | bool | None) 
     return base if chosen is True else chosen or None
 
 
+def _with_fixed(layout: Layout, names: Sequence[str]) -> Layout:
+    try:
+        return layout.with_fixed(names)
+    except InputError as error:
+        known = ", ".join(map(repr, layout.names[:6])) + ", ..." * (len(layout) > 6)
+        is_padded = any(name.startswith("0") and name.lstrip("0") in names for name in layout.names)
+        hint = ". In a study file, a name such as 01 needs quotes" * is_padded
+        raise InputError(f"{error}; its turbines are {known}{hint}") from None
+
+
 def _counted(arguments: dict[str, Any]) -> Study:
     """A count or a range adds turbines to those that are fixed."""
     counts, layout, fixed = (arguments.pop(key, None) for key in ("turbines", "layout", "fixed"))
@@ -104,7 +114,7 @@ def _counted(arguments: dict[str, Any]) -> Study:
         if layout is None:
             raise InputError("fixed: there is no layout to say where these turbines stand")
         with located("fixed"):
-            layout = layout.with_fixed([fixed] if isinstance(fixed, str) else fixed)
+            layout = _with_fixed(layout, [fixed] if isinstance(fixed, str) else fixed)
     count_range = counts if isinstance(counts, tuple) else None
     fewest, most = count_range or (counts, counts)
     if counts is not None and not count_range and counts < 1:

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import shapely
 
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.position_columns import POSITIONS, coordinates, metres_per_unit, read_positions
@@ -10,7 +11,7 @@ from wflo_mdao.io.source import Source
 from wflo_mdao.io.table import Column, Table, Wanted, open_table
 from wflo_mdao.io.table.numbers import readings
 from wflo_mdao.io.table.units import LENGTH
-from wflo_mdao.plant.boundary import Boundary, Circle
+from wflo_mdao.plant.boundary import Boundary, Circle, Shape
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.limits import check_limit
 from wflo_mdao.plant.values import Floats
@@ -20,25 +21,62 @@ _ORDERS = ("order", "vertex_order", "sequence", "seq", "vertex_index", "vertex",
 _ORDER = Column((*_ORDERS, "point_order", "point", "point_id", "point_no", "corner"), ranked=True)
 _RADIUS = Column(("radius",), LENGTH)
 _RECTANGLE = [Column((f"{axis}_{end}", f"{end}_{axis}"), LENGTH) for axis in "xy" for end in ("min", "max")]
+_SHAPE_ADVICE = "for a road or for houses, follow the file's name with #shape=lines or #shape=points"
 _BOUNDARY = Wanted("boundary", [*POSITIONS, _RECTANGLE], headerless=[("x", "y")])
 
 
 def read_boundary_table(source: Source, frame: Frame) -> Boundary:
     with open_table(source, _BOUNDARY) as table:
-        check_limit("vertices", len(table))
-        if table.has(_RECTANGLE[0]):
-            return _rectangles(table, frame)
-        east, north, crs = read_positions(table, frame)
-        vertices = np.column_stack(frame.metres(east, north, crs))
-        if table.has(_RADIUS):
-            if metres_per_unit(crs) != 1 and table.header.factor(_RADIUS, table.index(_RADIUS)) is None:
-                raise InputError(f"{crs} is not in metres, so the radius needs a unit, as in #radius_unit=ft")
-            return Boundary([Circle(*row) for row in np.column_stack([vertices, table.numbers(_RADIUS, 0)])])
-        regions: dict[str, list[int]] = {}
-        for row, region in enumerate(table.texts(_REGION) if table.has(_REGION) else [""] * len(table)):
-            regions.setdefault(region, []).append(row)
-        order = _order(table)
-        return Boundary([_ring(table, vertices, order, np.array(rows)) for rows in regions.values()])
+        return _areas(table, frame)
+
+
+def read_exclusions_table(source: Source, frame: Frame, has_setback: bool) -> list[Shape]:
+    """The same columns may hold the corners of areas, the bends of roads, or houses. `#shape` says which."""
+    kind = source.choice("shape", {name: name for name in ("polygons", "lines", "points")})
+    with open_table(source, _BOUNDARY) as table:
+        if table.has(_RECTANGLE[0]) or table.has(_RADIUS):
+            if kind in ("lines", "points"):
+                raise InputError(f"its rows are circles or rectangles, so #shape={kind} does not apply")
+            return list(shapely.get_parts(_areas(table, frame).geometry))
+        if kind in ("lines", "points") and not has_setback:
+            raise InputError("a point or a line has no area; give a setback after the file's name: #setback=100")
+        paths = _paths(table, frame)
+        if kind == "points":
+            return list(shapely.points(np.concatenate(paths)))
+        if kind == "lines":
+            return [shapely.LineString(path) if len(path) > 1 else shapely.Point(path[0]) for path in paths]
+        try:
+            areas = Boundary(paths).geometry
+        except InputError as error:
+            raise InputError(f"{error}; {_SHAPE_ADVICE}") from None
+        if kind is None and has_setback and any((path[0] != path[-1]).any() for path in paths):
+            table.warn(f"the rows were read as the corners of an area, as with #shape=polygons; {_SHAPE_ADVICE}")
+        return list(shapely.get_parts(areas))
+
+
+def _areas(table: Table, frame: Frame) -> Boundary:
+    check_limit("vertices", len(table))
+    if table.has(_RECTANGLE[0]):
+        return _rectangles(table, frame)
+    if not table.has(_RADIUS):
+        return Boundary(_paths(table, frame))
+    east, north, crs = read_positions(table, frame)
+    if metres_per_unit(crs) != 1 and table.header.factor(_RADIUS, table.index(_RADIUS)) is None:
+        raise InputError(f"{crs} is not in metres, so the radius needs a unit, as in #radius_unit=ft")
+    return Boundary(
+        [Circle(*row) for row in np.column_stack([*frame.metres(east, north, crs), table.numbers(_RADIUS, 0)])]
+    )
+
+
+def _paths(table: Table, frame: Frame) -> list[Floats]:
+    """The vertices of each region, in order."""
+    check_limit("vertices", len(table))
+    vertices = np.column_stack(frame.metres(*read_positions(table, frame)))
+    regions: dict[str, list[int]] = {}
+    for row, region in enumerate(table.texts(_REGION) if table.has(_REGION) else [""] * len(table)):
+        regions.setdefault(region, []).append(row)
+    order = _order(table)
+    return [_ring(table, vertices, order, np.array(rows)) for rows in regions.values()]
 
 
 def _rectangles(table: Table, frame: Frame) -> Boundary:

@@ -16,4 +16,9 @@ def parse_counts(given: Any) -> int | tuple[int, int]:
     )
     if not is_whole or len(parts) not in ((2,) if isinstance(given, list | tuple) else (1, 2)):
         raise InputError(f"{given!r} is neither a whole number of turbines nor a range such as 5:60")
-    return int(parts[0]) if len(parts) == 1 else (int(parts[0]), int(parts[1]))
+    if len(parts) == 1:
+        return int(parts[0])
+    fewest, most = map(int, parts)
+    if not 1 <= fewest <= most:
+        raise InputError(f"the range of counts is {fewest}:{most}, but must rise from 1 or more")
+    return fewest, most

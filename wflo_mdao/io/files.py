@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+import shapely
+
 from wflo_mdao.io import iea37
-from wflo_mdao.io.boundary_table import read_boundary_table
+from wflo_mdao.io.boundary_table import read_boundary_table, read_exclusions_table
 from wflo_mdao.io.floris_turbine import is_floris_turbine, read_floris_turbine
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.inputs import Inputs
@@ -21,7 +23,7 @@ from wflo_mdao.io.windio.node import Place
 from wflo_mdao.io.windio.schema import part, validate
 from wflo_mdao.io.windio.system import is_system, system_inputs
 from wflo_mdao.io.yaml_file import YAML_SUFFIXES, load_mapping
-from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.boundary import Boundary, Shape
 from wflo_mdao.plant.errors import InputError, located
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import STANDARD_DENSITY, Turbine
@@ -44,6 +46,12 @@ def read_boundary(source: Source, frame: Frame) -> Boundary:
     if iea37.is_iea37(content):
         return iea37.read_boundary(content, _place(source, frame))
     return site.read_boundary(part(content, "site"), _place(source, frame))
+
+
+def read_exclusions(source: Source, frame: Frame, has_setback: bool) -> list[Shape]:
+    if source.suffix in (*YAML_SUFFIXES, *_HOLDS):
+        return list(shapely.get_parts(read_boundary(source, frame).geometry))
+    return read_exclusions_table(source, frame, has_setback)
 
 
 def read_wind(source: Source, frame: Frame, **settings: Any) -> Resource:

@@ -1,11 +1,12 @@
 """The map that a study's files are brought onto."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wflo_mdao.plant.errors import InputError
+from wflo_mdao.plant.errors import InputError, InputWarning
 from wflo_mdao.plant.values import Floats
 
 LONGITUDE_LATITUDE = "EPSG:4326"
@@ -32,7 +33,10 @@ class Frame:
     def state(self, crs: str | None) -> None:
         """Unless one was stated before."""
         if crs is not None:
-            parse_crs(crs)
+            parsed = parse_crs(crs)
+            if self.stated and parse_crs(self.stated) != parsed:
+                message = f"positions that the study gives in {crs} are taken to be in {self.stated}, and not converted"
+                warnings.warn(f"{message}; to convert a file, follow its name with #crs=", InputWarning, stacklevel=2)
             self.stated = self.stated or str(crs)
 
     def metres(self, x: ArrayLike, y: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from wflo_mdao.io.counts import parse_counts
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.inputs import Inputs, merged
 from wflo_mdao.io.neighbours import read_neighbour
-from wflo_mdao.io.source import File, read_file
+from wflo_mdao.io.source import File, find, read_file
 from wflo_mdao.io.yaml_file import load_mapping
 from wflo_mdao.plant.boundary import Boundary, Shape
 from wflo_mdao.plant.economics import Economics
@@ -105,7 +105,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _source_inputs(source: str, folder: Path, data: Path | None, frame: Frame, chain: tuple[Path, ...]) -> Inputs:
-    path = folder / source
+    path = find(source, folder)
     if source in BUILT_IN:
         return _without_data(builtin_inputs(source), source, None if chain else data)
     if not os.path.isfile(path):

@@ -13,14 +13,17 @@ from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.neighbour import Neighbour
 from wflo_mdao.plant.turbine import Turbine
 
+_POSITION_OPTIONS = ("crs", "layer")  # no turbine has these, so they may stand anywhere
+
 
 def read_neighbour(
     source: Source, frame: Frame, folder: Path, site: Boundary, own_types: Sequence[Turbine]
 ) -> Neighbour:
     """Its turbines are those that `#turbine` names, or those of its windIO file, or else the study's own."""
+    turbine = source.file("turbine", keep=_POSITION_OPTIONS)
     layout = site_files.read_layout(source, frame)
     check_near(site, layout.x, layout.y, own_types[0].diameter)
-    if name := source.text("turbine"):
-        return Neighbour(layout, read_file(files.read_turbine, name, folder))
+    if turbine:
+        return Neighbour(layout, read_file(files.read_turbine, turbine, folder))
     content = load_mapping(source.path) if source.suffix in YAML_SUFFIXES else {}
     return Neighbour(layout, read_types(content) if content.keys() & TYPE_KEYS else own_types)

@@ -1,8 +1,11 @@
 """Positions in a table, as x and y or as longitude and latitude, and their way onto the study's map."""
 
+from contextlib import suppress
 from functools import partial
 
-from wflo_mdao.io.frame import LONGITUDE_LATITUDE, Frame, parse_crs
+import numpy as np
+
+from wflo_mdao.io.frame import LONGITUDE_LATITUDE, Frame, parse_crs, transform
 from wflo_mdao.io.table import Column, Table
 from wflo_mdao.io.table.spellings import sexagesimal
 from wflo_mdao.io.table.units import ANGLE, LENGTH
@@ -15,6 +18,7 @@ _LONGITUDE = Column(
     ("longitude", "lon", "long", "lng"), ANGLE | {"dege": 1.0, "degreeseast": 1.0}, spelled=partial(sexagesimal, "ew")
 )
 _LATITUDE = Column(("latitude", "lat"), ANGLE, spelled=partial(sexagesimal, "ns"))
+_DEGREE_STEPS = (1e-2, 1e-3, 1 / 3600, 1e-4, 1 / 36_000, 1e-5, 1e-6)
 POSITIONS = [(X, Y), (_LONGITUDE, _LATITUDE)]
 
 
@@ -29,7 +33,19 @@ def read_positions(table: Table, frame: Frame) -> tuple[Floats, Floats, str | No
         return coordinates(table, X, crs), coordinates(table, Y, crs), crs
     if crs is not None and not parse_crs(crs).is_geographic:
         raise InputError(f"its columns are longitude and latitude, but #crs={crs} is a map projection; leave that out")
-    return table.numbers(_LONGITUDE, -360, 360), table.numbers(_LATITUDE, -90, 90), crs or LONGITUDE_LATITUDE
+    longitude, latitude = table.numbers(_LONGITUDE, -360, 360), table.numbers(_LATITUDE, -90, 90)
+    if has_metres and (users_crs := frame.stated or frame.user_crs or frame.crs):
+        with suppress(InputError):  # then x and y are in some other CRS
+            x, y = coordinates(table, X, users_crs), coordinates(table, Y, users_crs)
+            if _are_rounded(np.array([longitude, latitude]), np.array(transform(x, y, users_crs))):
+                return x, y, users_crs
+    return longitude, latitude, crs or LONGITUDE_LATITUDE
+
+
+def _are_rounded(degrees: Floats, exact: Floats) -> bool:
+    """Three decimals of a degree would move a turbine by up to 55 m."""
+    steps = [step for step in _DEGREE_STEPS if np.abs(degrees / step - np.round(degrees / step)).max() < 1e-4]
+    return bool(steps) and bool(np.abs(degrees - exact).max() <= steps[0])
 
 
 def coordinates(table: Table, column: Column, crs: str | None) -> Floats:

@@ -5,8 +5,8 @@ import json
 import os
 import platform
 import re
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -90,6 +90,7 @@ class ResultFolder:
             raise InputError("--resume needs --out, the folder of the run to go on with")
         self._stem = re.sub(r"[^\w-]+", "-", study_name).strip("-")[:60] or "study"
         self._made: list[Path] = []
+        self.failures: list[str] = []
         self.path = path or self._new_folder()
         self.checkpoint = self.path / _CHECKPOINT
         unfinished = os.path.lexists(self.checkpoint)
@@ -105,16 +106,12 @@ class ResultFolder:
             self.checkpoint.unlink()
 
     def write(
-        self,
-        layout: Layout,
-        figures: dict[str, Any],
-        history: Sequence[Any],
-        plots: dict[str, Any],
-        more_texts: dict[str, str],
+        self, layout: Layout, figures: dict[str, Any], history: Sequence[Any], more_texts: dict[str, str]
     ) -> None:
-        """All files are ready before any replaces an older one."""
+        """The files that cannot be made again without the search. All are ready before any replaces an older one."""
         if not self._overwrite and any(os.path.lexists(self.path / name) for name in self._names()):
             self.path = self._new_folder()  # another run has finished there in the meantime
+        holds_a_result = os.path.lexists(self.path / "result.json")  # if not, its files are the user's own
         steps = [f"{step.seconds:.3f},{step.evaluations},{step.stage},{step.objective!r}\n" for step in history]
         texts = {
             "result.json": json.dumps(figures, indent=2) + "\n",
@@ -124,12 +121,21 @@ class ResultFolder:
         with ExitStack() as stack:
             for name, text in texts.items():
                 stack.enter_context(writing(self.path / name)).write_text(text, encoding="utf-8", newline="")
-            for name, plot in plots.items():
-                plot.savefig(stack.enter_context(writing(self.path / name)), dpi=130)
-        for name in set(self._names()) - {*texts, *plots}:  # of the result that this one replaces
+        for name in set(self._names()) - set(texts) if holds_a_result else ():
             (self.path / name).unlink(missing_ok=True)
         if not figures["interrupted"]:
             self.checkpoint.unlink(missing_ok=True)
+
+    @contextmanager
+    def adding(self, name: str) -> Iterator[Path]:
+        """Where to write one more file. A failure of any kind is kept in `failures`, and costs no other file."""
+        try:
+            with writing(self.path / name) as temporary:
+                yield temporary
+        except InputError as error:
+            self.failures.append(f"{name} is missing: {error}")
+        except Exception as error:
+            self.failures.append(f"{name} is missing: {type(error).__name__}: {error}")
 
     def __enter__(self) -> "ResultFolder":
         return self

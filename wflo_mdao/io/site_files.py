@@ -32,14 +32,16 @@ def read_boundary(source: Source, frame: Frame, setback: float | None = None) ->
 
 def read_exclusions(source: Source, frame: Frame, site: Boundary, setback: float | None = None) -> list[Shape]:
     """Those that reach the site, so that a layer of a whole country costs little."""
-    if not is_gis(source):
-        shapes = list(shapely.get_parts(files.read_boundary(source, frame).geometry))
-        return _reaching(site, shapes, [_one_setback(source, setback)] * len(shapes), source)
-    parts, field = read_parts(source, frame), source.text("setback_field")
     default = _one_setback(source, setback)
+    if not is_gis(source):
+        listed = files.read_exclusions(source, frame, default > 0)
+        return _reaching(site, listed, [default] * len(listed), source)
+    parts, field = read_parts(source, frame), source.text("setback_field")
     setbacks = [_own_setback(each, field, default) for each in parts]
     near = shapely.dwithin([each.geometry for each in parts], site.geometry.envelope, setbacks)
-    shapes = [mended(source, each) if is_near else each.geometry for each, is_near in zip(parts, near, strict=True)]
+    shapes: list[shapely.Geometry] = [
+        mended(source, each) if is_near else each.geometry for each, is_near in zip(parts, near, strict=True)
+    ]
     return _reaching(site, shapes, setbacks, source)
 
 

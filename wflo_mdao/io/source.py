@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -40,6 +40,14 @@ class Source:
             raise InputError(f"#{key} is {text!r}, but must be one of {', '.join(meanings)}")
         return None if text is None else meanings[text.lower()]
 
+    def file(self, key: str, keep: Sequence[str]) -> str | None:
+        """An option that names another file, with the options that follow it, which are that file's but for `keep`."""
+        if (name := self.text(key)) is None:
+            return None
+        keys = list(self._options)
+        passed_on = [each for each in keys[keys.index(key) + 1 :] if each not in keep]
+        return name + "".join(f"#{each}={self._options.pop(each)}" for each in passed_on)
+
     def refuse_unused(self) -> None:
         for key in self._options.keys() - self._asked.keys():
             close = get_close_matches(key, self._asked, n=1)
@@ -52,7 +60,7 @@ class Source:
 def opened(file: File, folder: Path = Path()) -> Iterator[Source]:
     """Errors inside the block name the file, and an option that nothing took is refused after it."""
     name, *settings = [os.fspath(file)] if os.path.exists(folder / file) else re.split(r"#(?=\w+=)", os.fspath(file))
-    path = folder / name
+    path = find(name.rstrip() if settings else name, folder)
     with located(path):
         pairs = [setting.split("=", 1) for setting in settings]
         options = {key.lower(): value.strip() for key, value in pairs}
@@ -62,6 +70,12 @@ def opened(file: File, folder: Path = Path()) -> Iterator[Source]:
         source = Source(path, options)
         yield source
         source.refuse_unused()
+
+
+def find(name: str, folder: Path) -> Path:
+    """As it is written if that exists; or else with ~ for home, and with the backslashes of Windows as separators."""
+    path = folder / name
+    return path if os.path.exists(path) or "\0" in name else folder / os.path.expanduser(name.replace("\\", "/"))
 
 
 def read_file(read: Callable[..., _Input], file: File, folder: Path, *arguments: Any, **settings: Any) -> _Input:

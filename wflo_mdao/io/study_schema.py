@@ -13,6 +13,9 @@ Numbers = Any  # the plant classes check these, and name the entry at fault
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
 
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_COMMA_SEPARATED = BeforeValidator(
+    lambda value: [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+)
 
 _Keys = TypeVar("_Keys", bound="Keys")
 
@@ -146,7 +149,7 @@ class StudyKeys(Keys):
     boundary: BoundaryKeys | None = None
     exclusions: Annotated[list[ShapeKeys], _ONE_OR_MORE] = []
     neighbours: Annotated[list[NeighbourKeys], _ONE_OR_MORE] = []
-    fixed: Annotated[list[Text], _ONE_OR_MORE] = []
+    fixed: Annotated[list[Text], _ONE_OR_MORE, _COMMA_SEPARATED] = []
     crs: Text | None = None
     speed_up: SpeedUpKeys | None = None
     layout: LayoutKeys | None = None

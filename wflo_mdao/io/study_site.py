@@ -1,16 +1,19 @@
 """From the shapes of a study file to a Boundary."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from wflo_mdao.io import site_files
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.setback import grown, shrunk
+from wflo_mdao.io.slips import check_near
 from wflo_mdao.io.source import read_file
 from wflo_mdao.io.study_schema import BoundaryKeys, ShapeKeys
 from wflo_mdao.plant.boundary import Boundary, Circle, Shape
-from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.errors import InputError, InputWarning, located
 from wflo_mdao.plant.values import finite_array, finite_number
 
 _FORMS = ("file", "polygon", "circle")
@@ -31,14 +34,24 @@ def boundary(keys: BoundaryKeys, folder: Path, frame: Frame) -> Boundary:
 
 def exclusions(listed: list[ShapeKeys], folder: Path, frame: Frame, site: Boundary) -> list[Shape]:
     shapes = []
-    for keys in listed:
+    for number, keys in enumerate(listed, start=1):
         _check_form(keys)
         if keys.file:
             shapes += read_file(site_files.read_exclusions, keys.file, folder, frame, site, keys.setback)
         else:
             shape = _inline(keys, frame)
             shapes.append(grown(shape if keys.circle else Boundary([shape]).geometry, _setback(keys), site))
+            _check_reaches(site, shapes[-1], f"exclusion {number}")
     return shapes
+
+
+def _check_reaches(site: Boundary, shape: Shape, place: str) -> None:
+    area = shape.polygon() if isinstance(shape, Circle) else shape
+    if not site.geometry.intersects(area):
+        with located(place):
+            points = np.array([[shape.x, shape.y]]) if isinstance(shape, Circle) else shapely.get_coordinates(area)
+            check_near(site, *points.T)
+        warnings.warn(f"{place} of the study does not reach the site", InputWarning, stacklevel=2)
 
 
 def _region(keys: ShapeKeys, folder: Path, frame: Frame) -> Shape:
@@ -61,8 +74,9 @@ def _inline(keys: ShapeKeys, frame: Frame) -> Shape:
             x, y = frame.metres([circle.x], [circle.y])
             return Circle(x[0], y[0], circle.radius)
     vertices = finite_array("polygon", keys.polygon)
-    is_pairs = vertices.ndim == 2 and vertices.shape[1] == 2  # else the Boundary says what is wrong
-    return np.column_stack(frame.metres(*vertices.T)) if is_pairs else vertices
+    if vertices.ndim != 2 or vertices.shape[1] != 2:
+        raise InputError("polygon: must list three or more (x, y) vertices, as in [[0, 0], [900, 0], [0, 900]]")
+    return np.column_stack(frame.metres(*vertices.T))
 
 
 def _setback(keys: ShapeKeys) -> float:

@@ -1,6 +1,7 @@
 """A layout as the files that other programs read."""
 
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from wflo_mdao.atomic import writing
@@ -36,16 +37,15 @@ def write_layout(file: File, study: Study, layout: Layout | None = None, *, over
         temporary.write_text(text, encoding="utf-8", newline="")
 
 
-def layout_files(study: Study, layout: Layout) -> dict[str, str]:
-    """Those of LAYOUT_FILES that apply."""
-    texts = {"layout.csv": mapped_csv(study, layout), "wind_farm.yaml": wind_farm_yaml(study, layout)}
-    texts["system.yaml"] = _system(study, layout, "system.yaml")
-    if study.crs:
-        texts["layout.geojson"] = layout_geojson(layout, study.crs)
-        if study.user_crs and parse_crs(study.user_crs).to_epsg() != 4326:
-            own = layout.moved_to(*transform(layout.x, layout.y, study.crs, study.user_crs))
-            texts["layout-own-crs.csv"] = layout_csv(own)
-    return texts
+def other_layout_files(study: Study, layout: Layout) -> dict[str, Callable[[], str]]:
+    """What makes each of the LAYOUT_FILES that applies, but for layout.csv."""
+    makers = {"wind_farm.yaml": lambda: wind_farm_yaml(study, layout)}
+    makers["system.yaml"] = lambda: _system(study, layout, "system.yaml")
+    if crs := study.crs:
+        makers["layout.geojson"] = lambda: layout_geojson(layout, crs)
+        if (own := study.user_crs) and parse_crs(own).to_epsg() != 4326:
+            makers["layout-own-crs.csv"] = lambda: layout_csv(layout.moved_to(*transform(layout.x, layout.y, crs, own)))
+    return makers
 
 
 def mapped_csv(study: Study, layout: Layout) -> str:

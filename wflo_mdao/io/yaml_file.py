@@ -30,6 +30,7 @@ _WORDS = {
 _INTEGER = re.compile(r"[-+]?[0-9][0-9_]*|(?P<based>[-+]?0[xob][0-9a-fA-F_]+)")
 _FLOAT = re.compile(r"[-+]?(([0-9][0-9_]*(\.[0-9_]*)?|\.[0-9][0-9_]*)([eE][-+]?[0-9]+)?|(?P<word>\.(?i:inf|nan)))")
 _GARBLED = re.compile(r"[^\x00-\x7f]{3,}|[ÃÂ][^\x00-\x7f]")  # what Western languages do not spell
+_LOST_OPTION = re.compile(r"""[^#\s][^#]*\.[A-Za-z]\w*(#\w+=[^#]*?)*["']?[ \t]+(?P<option>#\w+=\S*)""")
 
 _Value = tuple[Any, int, int]  # a value, how many values it holds once expanded, and how deep they lie
 
@@ -64,6 +65,7 @@ class _Loader:
         if is_guessed and (garbled := _GARBLED.search(text)):
             message = f"{path}: is not in UTF-8, and was read as Windows-1252, which gives {garbled[0]!r}"
             warnings.warn(f"{message}; save it in UTF-8", InputWarning, stacklevel=2)
+        _warn_of_lost_options(path, text)
         try:
             events = yaml.parse(text, _PARSER)
             documents = [
@@ -134,6 +136,13 @@ class _Loader:
             raise InputError("only YAML and NetCDF files can be included")
         self._files[name] = value
         return value
+
+
+def _warn_of_lost_options(path: Path, text: str) -> None:
+    for number, line in enumerate(text.splitlines(), start=1):
+        if len(line) < 500 and (lost := _LOST_OPTION.match(line.lstrip())):
+            message = f"{path}: line {number}: {lost['option']} follows a space, so it is a comment and has no effect"
+            warnings.warn(f"{message}; to make it an option, join it to the file's name", InputWarning, stacklevel=2)
 
 
 def _scalar(event: Any) -> Any:

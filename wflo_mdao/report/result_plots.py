@@ -4,19 +4,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.counts import plot_counts, plot_prices
 from wflo_mdao.report.generations_plot import plot_generations
-from wflo_mdao.report.layout_plot import plot_layout
 from wflo_mdao.report.pareto_plot import plot_pareto
 from wflo_mdao.report.spread_plot import plot_spread
 from wflo_mdao.report.summary import NAMES, UNITS, feasible_results
-
-
-def result_plots(study: Study, layout: Layout, figures: dict[str, Any]) -> dict[str, Figure]:
-    """By file name."""
-    return {"layout.png": plot_layout(study, layout)} | method_plots(study, figures)
 
 
 def objective_label(figures: dict[str, Any]) -> str:

@@ -24,7 +24,7 @@ def read_wtg(source: Source, **settings: Any) -> Turbine:
     if not tables:
         raise InputError("it has no PerformanceTable, so it is no WAsP turbine")
     name = root.get("Description") or source.path.stem
-    index = _chosen(tables, settings.pop("air_density", None), source.text("mode"), name)
+    index = _chosen(tables, settings.pop("air_density", None), source.text("mode"), f"{source.path}: turbine {name!r}")
     arguments: dict[str, Any] = {"name": name, "diameter": _number(root, "RotorDiameter")}
     if "hub_height" not in settings:
         arguments["hub_height"] = _hub_height(root, name)
@@ -32,7 +32,7 @@ def read_wtg(source: Source, **settings: Any) -> Turbine:
         return Turbine.from_power_curve(**arguments | _performance(tables[index]) | settings)
 
 
-def _chosen(tables: list[Element], density: Any, mode: str | None, name: str) -> int:
+def _chosen(tables: list[Element], density: Any, mode: str | None, place: str) -> int:
     """A mode is a table's number or its comment. By default, the first table of those nearest to standard air."""
     densities = [_number(table, "AirDensity", STANDARD_DENSITY) for table in tables]
     comments = [" ".join(table.findtext("{*}Comments", "").split()) for table in tables]
@@ -47,7 +47,7 @@ def _chosen(tables: list[Element], density: Any, mode: str | None, name: str) ->
         raise InputError(f"no table has that #density and #mode; the tables are {', '.join(labels[:30])}")
     index = min(fitting, key=lambda i: abs(densities[i] - STANDARD_DENSITY))
     if len(fitting) > 1:
-        message = f"turbine {name!r} has {len(tables)} tables, and number {labels[index]} is used"
+        message = f"{place} has {len(tables)} tables, and number {labels[index]} is used"
         warnings.warn(f"{message}; #density= or #mode= after the file's name chooses", InputWarning, stacklevel=2)
     return index
 
