@@ -12,6 +12,7 @@ from tests import oracle
 from tests.farms import OWN_PRESETS, hilly_wind, random_study, turbine
 from wflo_mdao.physics import sweep_solver
 from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.fewer_states import fewer_states
 
 MODELS = {name: wf.WakeModel(name) for name in OWN_PRESETS} | {
     "linear-local-madsen": wf.WakeModel(superposition="linear", deficit_scale="local", induction="madsen"),
@@ -122,3 +123,31 @@ def test_taking_the_speeds_one_block_at_a_time_changes_nothing(monkeypatch):
 def test_a_position_that_is_not_a_number_is_refused():
     with pytest.raises(wf.InputError, match=r"y_turbines\[1\] is nan"):
         Farm(random_study(count=2)).turbine_aep(np.zeros(2), np.array([0, np.nan]))
+
+
+@given(
+    wake=st.sampled_from(["bastankhah2014", "linear-local-madsen", "growth-by-ti", "jensen", "niayifar"]),
+    seed=st.integers(0, 999),
+    squeeze=st.sampled_from([0.05, 0.4, 1.0]),
+    hilly=st.booleans(),
+)
+def test_skipping_calms_and_rated_winds_changes_no_energy(wake, seed, squeeze, hilly):
+    rng = np.random.default_rng(seed)
+    study = random_study(seed, MODELS[wake], mixed=seed % 2, speeds=np.arange(0.5, 30, 0.7), shear_exponent=0.02)
+    study = study.replace(speed_up=hilly_wind(rng) if hilly and seed % 3 == 0 else None)
+    x, y = (each[0] + squeeze * (each - each[0]) for each in (study.layout.x, study.layout.y))
+    farm, tangent = Farm(study), np.r_[rng.normal(size=16), 0.0]
+    energy = oracle.turbine_aep(study, x + 1e-30j * tangent[:8], y + 1e-30j * tangent[8:16])
+    assert farm.turbine_aep(x, y) == pytest.approx(energy.real, rel=1e-7)
+    assert farm.turbine_aep_reverse(x, y)[1] @ tangent == pytest.approx(energy.imag.sum() * 1e30, rel=1e-5, abs=1e-8)
+
+
+def test_a_witness_that_deep_wakes_pull_below_rated_power_is_not_believed():
+    study = random_study(wake=MODELS["iea37-linear"].replace(constant_ct=None), count=8, mixed=False)
+    study = study.replace(wind=wf.WindRose(270, np.arange(1.0, 26), np.full(25, 0.04)))
+    farm, x, y = Farm(study), np.arange(8) * 20.0, np.zeros(8)
+    short = fewer_states(study, farm._sweep.turbines, farm._sweep.wind)
+    assert short.wind.speed.shape == (1, 16)
+    assert short.wind.gwh_per_watt.sum() == pytest.approx(23 * 0.04 * 8760e-9)
+    assert farm.speeds(x, y)[:, 0, round(short.wind.witness)].min() < 13
+    assert farm.turbine_aep(x, y) == pytest.approx(oracle.turbine_aep(study, x, y).real, rel=1e-7)

@@ -40,6 +40,7 @@ class WindArrays(NamedTuple):
     ti: Floats
     gwh_per_watt: Floats
     one_speed: bool
+    witness: float = np.inf  # a free speed that stands for higher ones too; see fewer_states.py
 
 
 class FlowRules(NamedTuple):

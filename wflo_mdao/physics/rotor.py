@@ -1,12 +1,13 @@
 """One rotor's step of the sweep: from the wakes that reach it to the wake that it casts, and its power."""
 
+import math
 from typing import Any
 
 from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, WindArrays
 from wflo_mdao.physics.deficits.parts import Deficit
 from wflo_mdao.physics.jit import inline
 from wflo_mdao.physics.lane_math import lane_max
-from wflo_mdao.physics.lanes import WIDTH, Lanes, load, maximum, spread, store
+from wflo_mdao.physics.lanes import WIDTH, Lanes, load, maximum, minimum, spread, store, where
 from wflo_mdao.physics.rotor_flow import add_wakes, local_ti, rotor_speed
 from wflo_mdao.physics.sweep_work import CT, SPEED, SweepWork, find_sources, pack_sources, source_offset
 from wflo_mdao.physics.tape import Tape
@@ -53,6 +54,8 @@ def solve_rotor(
         speed = rotor_speed(turbines, rules, work, tape, rank, block, free)
         scale = 1.0 if rules.at_target else turbines.source_scale[i] * work.speed_up[rank]
         store(work.flow, (block, rank), (speed, speed if rules.local else free * scale))
+        witnessed = where((free >= wind.witness) & (free <= wind.witness), speed, math.inf)
+        store(work.slowest, i, minimum(load(work.slowest, i), witnessed))
     for block in range(n_blocks):
         if yaw is not None:
             turn_rotor(turbines, work, rank, block, load(yaw.angle, (i, direction, block * WIDTH)))

@@ -49,11 +49,12 @@ def add_wakes(
             store(work.total, (block, point), 0.0)
     for index in range(count):  # outermost, because the processor predicts the number of blocks but not of sources
         offset = load_like(work.offsets, index, (zero, zero, zero, zero))
+        wake = (index, work.sources[index], 0 if tape is None else tape.first[rank] + index)
         if yaw is not None:
             way = bend(yaw, lane(offset[0], 0), lane(offset[3], 0))
         for block in range(n_blocks):
-            row = 1 if packed else block
-            _add_wake(deficit, turbulence, turbines, rules, work, tape, yaw, rank, index, block, row, offset, way)
+            row = block + packed
+            _add_wake(deficit, turbulence, turbines, rules, work, tape, yaw, rank, wake, block, row, offset, way)
     if packed:
         for point in range(len(rules.lateral)):
             store(work.total, (0, point), lane_sum(load(work.total, (0, point))))
@@ -69,15 +70,18 @@ def _add_wake(
     tape: Tape | None,
     yaw: Yaw | None,
     rank: int,
-    index: int,
+    wake: tuple[int, int, int],
     block: int,
     row: int,
     offset: tuple[Lanes, Lanes, Lanes, Lanes],
     way: tuple[float, ...],
 ) -> None:
-    """One source's wake in one block of speeds. `row` is the block in which the source's state is kept."""
-    (dx, dy, dz, diameter), source = offset, work.sources[index]
-    target_diameter, entry = turbines.diameter[work.order[rank]], 0 if tape is None else tape.first[rank] + index
+    """One source's wake in one block of speeds. `row` is the block in which the source's state is kept.
+
+    `wake` is the source's place among the current turbine's, its rank, and the entry on the tape.
+    """
+    (dx, dy, dz, diameter), (index, source, entry) = offset, wake
+    target_diameter = turbines.diameter[work.order[rank]]
     like = deficit.wake_source(dx, dx, diameter)
     section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
     reference, waked_points, shift = load(work.flow, (row, source, REFERENCE)), spread(0.0), (dx, dx, dx)

@@ -41,6 +41,7 @@ class SweepWork(NamedTuple):
     turn: Floats  # (block, rank, field, lane): what yaw does to it; the fields are in yaw.py
     total: Floats  # (block, rotor point, lane): sum of the wakes on the current turbine
     added: Floats  # (block, source, lane): turbulence that each adds to the current turbine
+    slowest: Floats  # (turbine, lane): its lowest speed so far in the wind's witness
 
 
 SPEED, REFERENCE, CT, CT_SLOPE = range(4)
@@ -62,6 +63,7 @@ def new_work(n_turbines: int, n_blocks: int, n_points: int) -> SweepWork:
         turn=np.zeros((n_blocks, n_turbines, 6, WIDTH)),
         total=np.zeros((n_blocks, n_points, WIDTH)),
         added=np.zeros((n_blocks, n_turbines, WIDTH)),
+        slowest=np.zeros((n_turbines, WIDTH)),
     )
 
 
