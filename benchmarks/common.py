@@ -12,7 +12,8 @@ from pathlib import Path
 from statistics import median
 
 THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS")
-STUDIES = Path(__file__).parents[1] / "run_scripts" / "studies"
+ROOT = Path(__file__).parents[1]
+STUDIES = ROOT / "run_scripts" / "studies"
 
 
 def use_one_core():
@@ -42,8 +43,12 @@ def side_by_side(*functions, rounds=5):
 
 
 def wflo(*arguments, **environment):
-    """Run the command in a fresh process and folder. Returns its seconds, its peak MB and its output."""
-    command = [sys.executable, "-m", "wflo_mdao", *map(str, arguments)]
+    return python("-m", "wflo_mdao", *arguments, **environment)
+
+
+def python(*arguments, **environment):
+    """Run it in a fresh process and folder. Returns its seconds, its peak MB and its output."""
+    command, environment = [sys.executable, *map(str, arguments)], {"PYTHONPATH": str(ROOT)} | environment
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as errors:
         started = time.perf_counter()
         streams = {"stdout": subprocess.PIPE, "stderr": errors, "text": True}

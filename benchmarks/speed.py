@@ -12,12 +12,13 @@ from tests import farms, peers  # noqa: E402
 from wflo_mdao.physics.external.floris import floris_model  # noqa: E402
 
 
-def through_openmdao(study):
+def through_openmdao(study, threads=1):
     """Functions for the AEP and for its gradient. Each call moves a turbine, so that nothing can be reused."""
     problem = om.Problem(reports=False)
     problem.model.add_subsystem("farm", wf.WindFarmGroup(study=study, fused=True), promotes=["*"])
     problem.setup(mode="rev")
     problem.final_setup()
+    problem.model.farm.energy.farm.threads = threads
     x, nudges = problem["x_turbines"], iter(np.random.default_rng(0).normal(size=10**6) * 1e-7)
 
     def value():
@@ -51,6 +52,11 @@ def beside_pywake(report, study, targets):
     np.testing.assert_allclose(2 * gradient()[: len(step)] @ step, difference, rtol=1e-3)
     compare(report, f"{study.wake.preset}: AEP", value, lambda: model.aep(**inputs), "PyWake", targets[0])
     compare(report, f"{study.wake.preset}: AEP and gradient", gradient, their_gradient, "PyWake", targets[1])
+    shared_value, shared_gradient = through_openmdao(study, threads=2)
+    seconds = side_by_side(value, gradient, shared_value, shared_gradient)
+    report.row(f"{study.wake.preset}: gradient over value", seconds[1] / seconds[0], "x", at_most=4)
+    report.row(f"{study.wake.preset}: AEP, two threads over one", seconds[0] / seconds[2], "x", at_least=1.7)
+    report.row(f"{study.wake.preset}: gradient, two threads over one", seconds[1] / seconds[3], "x", at_least=1.7)
 
 
 def beside_floris(report):
@@ -79,8 +85,8 @@ def main():
         ct=turbine.ct(speeds),
     )
     with Report() as report:
-        beside_pywake(report, borssele, (150, 400))
-        beside_pywake(report, borssele.replace(turbine=tabulated, wake="bastankhah2014"), (25, 80))
+        beside_pywake(report, borssele, (300, 1000))
+        beside_pywake(report, borssele.replace(turbine=tabulated, wake="bastankhah2014"), (40, 150))
         beside_floris(report)
 
 

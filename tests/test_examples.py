@@ -2,6 +2,8 @@
 
 import re
 import runpy
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -82,3 +84,27 @@ def test_docs(page):
         if "run_driver" in block:
             assert names["prob"].driver.result.success
     assert "study" in names
+
+
+def test_the_wake_model_in_the_docs_is_one_file_and_one_line():
+    shutil.copytree(ROOT / "wflo_mdao", "wflo_mdao", ignore=shutil.ignore_patterns("__pycache__"))
+    for name, code in re.findall(
+        r"```py\n# (\S+)\n(.*?)```", (ROOT / "docs/extending.md").read_text("utf-8"), re.DOTALL
+    ):
+        with Path(name).open("a", encoding="utf-8") as file:
+            file.write(code)
+    code = """
+import numpy as np, wflo_mdao as wf
+from wflo_mdao.physics.farm import Farm
+layout, wind = wf.Layout([0, 1000], [0, 46]), wf.WindRose(270, 9, 1)
+study = wf.load_study("iea37-16", layout=layout, wind=wind, wake=wf.WakeModel("bell", constant_ct=0.75))
+farm, step = Farm(study), np.array([0, 1e-3])
+energy, gradient = farm.turbine_aep_reverse(layout.x, layout.y)
+ahead, behind = (farm.turbine_aep(layout.x + 3 * h, layout.y + h).sum() for h in (step, -step))
+print(energy[1], 3 * gradient[1] + gradient[3], (ahead - behind) / 2e-3)
+"""
+    printed = subprocess.run([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, check=True).stdout
+    energy, slope, difference = map(float, printed.split())
+    speed = 9 * (1 - 0.5 * (65 / 115) ** 2 * (1 - (46 / 115) ** 2) ** 2)
+    assert energy == pytest.approx(3.35 * 8.76 * ((speed - 4) / 5.8) ** 3)
+    assert slope == pytest.approx(difference, rel=1e-5)

@@ -42,3 +42,6 @@ class Bastankhah2014(NamedTuple):
         self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         return gaussian_profile(width, dy, dz, wec)
+
+
+DEFICIT = Bastankhah2014

@@ -53,3 +53,6 @@ class Jensen(NamedTuple):
     ) -> Profile:
         share, by_radius, by_dy = rotor_overlap(wec * width, 0.5 * target_diameter, dy, dz)
         return Profile(share, by_radius * wec, by_dy, by_radius * width)
+
+
+DEFICIT = Jensen

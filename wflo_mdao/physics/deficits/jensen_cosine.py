@@ -44,3 +44,6 @@ class JensenCosine(NamedTuple):
         sine, cosine = sin(half_phase), sin(0.5 * math.pi - half_phase)
         bend = sine * cosine * (math.pi / self.angle) / (along * along + off * off)
         return Profile(cosine * cosine, bend * off, where(off > 0.0, -bend * along * dy / off, 0.0), bend * off * apex)
+
+
+DEFICIT = JensenCosine

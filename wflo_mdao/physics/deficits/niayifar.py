@@ -56,3 +56,6 @@ class Niayifar(NamedTuple):
         self, width: Lanes, dy: Lanes, dz: Lanes, diameter: Lanes, target_diameter: float, wec: float
     ) -> Profile:
         return gaussian_profile(width, dy, dz, wec)
+
+
+DEFICIT = Niayifar

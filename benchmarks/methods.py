@@ -1,0 +1,40 @@
+"""`auto` beside every other method of ours, on ten generated sites."""
+
+import argparse
+
+import wflo_mdao as wf
+from benchmarks.common import Report
+from benchmarks.sites import COUNTS, generated
+from tests.farms import solved
+from wflo_mdao.cli.methods import build_driver
+
+OTHERS = ("gradient", "slsqp", "wec", "grs", "loga", "greedy", "sweep", "grid-ga", "boundary-grid")
+_LOCAL = ("gradient", "slsqp", "wec")
+
+
+def optimised(study, method, seconds):
+    """The layout, or None if it is infeasible. Local methods start again for as long as there is time."""
+    starts = 10_000 if method in _LOCAL else None
+    driver = build_driver(method, None, False, starts, time_limit=seconds, seed=1)
+    return driver.outcome.layout if solved(wf.layout_problem(study, driver)).driver.outcome.feasible else None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seeds", nargs="*", type=int, default=range(len(COUNTS)))
+    parser.add_argument("--time", type=float, default=30)
+    parser.add_argument("--methods", nargs="*", default=OTHERS)
+    arguments = parser.parse_args()
+    with Report() as report:
+        for seed in arguments.seeds:
+            study = generated(seed, COUNTS[seed % len(COUNTS)])
+            layouts = {method: optimised(study, method, arguments.time) for method in ("auto", *arguments.methods)}
+            losses = {name: wf.evaluate(study, each)["wake_loss_percent"] for name, each in layouts.items() if each}
+            ours, grid = losses.pop("auto"), wf.evaluate(study)["wake_loss_percent"]
+            note = ", ".join(f"{name} {loss:.3f}" for name, loss in ({"start": grid} | losses).items())
+            best = min(losses.values(), default=grid)
+            report.row(f"{study.name}: wake loss", ours, "%", at_most=round(best, 4), note=note)
+
+
+if __name__ == "__main__":
+    main()
