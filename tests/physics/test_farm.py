@@ -147,7 +147,7 @@ def test_a_witness_that_deep_wakes_pull_below_rated_power_is_not_believed():
     study = study.replace(wind=wf.WindRose(270, np.arange(1.0, 26), np.full(25, 0.04)))
     farm, x, y = Farm(study), np.arange(8) * 20.0, np.zeros(8)
     short = fewer_states(study, farm._sweep.turbines, farm._sweep.wind)
-    assert short.wind.speed.shape == (1, 16)
+    assert short.wind.speed.shape == (1, 20)
     assert short.wind.gwh_per_watt.sum() == pytest.approx(23 * 0.04 * 8760e-9)
     assert farm.speeds(x, y)[:, 0, round(short.wind.witness)].min() < 13
     assert farm.turbine_aep(x, y) == pytest.approx(oracle.turbine_aep(study, x, y).real, rel=1e-7)
