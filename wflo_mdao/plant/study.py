@@ -265,7 +265,8 @@ def _checked_range(counts: Any) -> tuple[int, int]:
     is_pair = isinstance(counts, tuple | list) and len(counts) == 2
     if not is_pair or not all(type(each) is int or isinstance(each, np.integer) for each in counts):
         raise InputError(f"the range of counts must be two whole numbers, the fewest and the most, not {counts!r}")
-    if not 1 <= counts[0] <= counts[1] <= (most := LIMITS["turbines"]):
+    most = LIMITS["turbines"]
+    if not 1 <= counts[0] <= counts[1] <= most:
         raise InputError(f"the range of counts is {counts[0]}:{counts[1]}, but must rise within 1:{most}")
     return int(counts[0]), int(counts[1])
 
