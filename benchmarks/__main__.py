@@ -1,4 +1,4 @@
-"""Run every benchmark, each in a fresh process. Together they print every figure in docs/benchmarks.md."""
+"""Run every benchmark, each in a fresh process. Together they print every measured figure in the docs."""
 
 import argparse
 import pkgutil
