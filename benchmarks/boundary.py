@@ -109,7 +109,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--farms", nargs="+", choices=list(FARMS), default=list(FARMS))
     parser.add_argument("--methods", nargs="+", choices=list(METHODS), default=list(METHODS))
-    parser.add_argument("--seconds", type=float, default=10, help="of each search")
+    parser.add_argument("--seconds", type=float, default=4, help="of each search")
     arguments = parser.parse_args()
     with Report() as report:
         for name in arguments.farms:

@@ -10,6 +10,7 @@ import openmdao.api as om  # noqa: E402
 import wflo_mdao as wf  # noqa: E402
 from tests import farms, peers  # noqa: E402
 from wflo_mdao.physics.external.floris import floris_model  # noqa: E402
+from wflo_mdao.physics.farm import Farm  # noqa: E402
 
 
 def through_openmdao(study, threads=1):
@@ -52,6 +53,11 @@ def beside_pywake(report, study, targets):
     np.testing.assert_allclose(2 * gradient()[: len(step)] @ step, difference, rtol=1e-3)
     compare(report, f"{study.wake.preset}: AEP", value, lambda: model.aep(**inputs), "PyWake", targets[0])
     compare(report, f"{study.wake.preset}: AEP and gradient", gradient, their_gradient, "PyWake", targets[1])
+    farm, x, y = Farm(study), study.layout.x, study.layout.y
+    bare = side_by_side(lambda: farm.turbine_aep(x, y), lambda: farm.turbine_aep_reverse(x, y))
+    report.row(
+        f"{study.wake.preset}: AEP without OpenMDAO", bare[0] * 1e3, "ms", note=f"gradient {bare[1] * 1e3:.2f} ms"
+    )
     shared_value, shared_gradient = through_openmdao(study, threads=2)
     seconds = side_by_side(value, gradient, shared_value, shared_gradient)
     report.row(f"{study.wake.preset}: gradient over value", seconds[1] / seconds[0], "x", at_most=4)

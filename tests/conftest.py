@@ -5,7 +5,10 @@ import pytest
 from hypothesis import settings
 
 os.environ["OPENMDAO_REPORTS"] = "0"
-for variable in ("NUMEXPR_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # tests run side by side, and their threads would fight
+for variable in (
+    "NUMEXPR_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+):  # tests run side by side, and their threads would fight
     os.environ.setdefault(variable, "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
