@@ -36,8 +36,8 @@ def load_study(
     boundary: Boundary | File | None = None,
     turbine: Turbine | Sequence[Turbine] | File | None = None,
     turbines: int | tuple[int, int] | str | None = None,
-    exclusions: Sequence[Shape | File] | File = (),
-    neighbours: Sequence[Neighbour | File] | File = (),
+    exclusions: Sequence[Shape | File] | File | None = None,
+    neighbours: Sequence[Neighbour | File] | File | None = None,
     fixed: Sequence[str] | None = None,
     crs: str | None = None,
     spacing: float | str | None = None,
@@ -101,7 +101,7 @@ def _is_file(value: Any) -> bool:
 
 
 def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple) else [given]
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
 
 
 def _source_inputs(source: str, folder: Path, data: Path | None, frame: Frame, chain: tuple[Path, ...]) -> Inputs:
