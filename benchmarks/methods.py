@@ -1,6 +1,7 @@
 """`auto` beside every other method of ours, on ten generated sites."""
 
 import argparse
+import os
 
 import wflo_mdao as wf
 from benchmarks.common import Report
@@ -13,10 +14,17 @@ _LOCAL = ("gradient", "slsqp", "wec")
 
 
 def optimised(study, method, seconds):
-    """The layout, or None if it is infeasible. Local methods start again for as long as there is time."""
-    starts = 10_000 if method in _LOCAL else None
-    driver = build_driver(method, None, False, starts, time_limit=seconds, seed=1)
-    return driver.outcome.layout if solved(wf.layout_problem(study, driver)).driver.outcome.feasible else None
+    """The layout, or None if it is infeasible. A local method that ends early gets as many starts as fill the time."""
+
+    def run(starts=None):
+        driver = build_driver(method, None, False, starts, time_limit=seconds, seed=1)
+        return solved(wf.layout_problem(study, driver)).driver.outcome
+
+    outcomes = [run()]
+    if method in _LOCAL and (starts := int(os.cpu_count() * seconds / outcomes[0].seconds)) > os.cpu_count():
+        outcomes.append(run(starts))
+    layouts = [outcome.layout for outcome in outcomes if outcome.feasible]
+    return max(layouts, key=lambda layout: wf.evaluate(study, layout)["aep_gwh"], default=None)
 
 
 def main():
