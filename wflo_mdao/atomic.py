@@ -8,6 +8,13 @@ from pathlib import Path
 from wflo_mdao.plant.errors import InputError
 
 
+def check_free(path: Path, overwrite: bool, advice: str = "choose another name, or pass overwrite=True") -> None:
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder, where a file must go")
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} already exists; {advice}")
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """A temporary file beside `path`, which replaces it only if the block succeeds."""

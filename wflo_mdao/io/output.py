@@ -5,16 +5,14 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from wflo_mdao.atomic import check_free
 from wflo_mdao.plant.errors import InputError
 
 
 def claim(paths: Sequence[Path], overwrite: bool) -> None:
     """Fail now, before the work, if these files cannot or may not be written."""
     for path in paths:
-        if os.path.isdir(path):
-            raise InputError(f"{path} is a folder, where a file must go")
-        if os.path.lexists(path) and not overwrite:
-            raise InputError(f"{path} already exists; choose another --out, or pass --overwrite")
+        check_free(path, overwrite, "choose another --out, or pass --overwrite")
         existing = next(folder for folder in path.absolute().parents if os.path.exists(folder))
         try:
             tempfile.TemporaryFile(dir=existing).close()

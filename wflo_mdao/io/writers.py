@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from wflo_mdao.atomic import writing
+from wflo_mdao.atomic import check_free, writing
 from wflo_mdao.io.frame import parse_crs, transform
 from wflo_mdao.io.gis.geojson import layout_geojson
 from wflo_mdao.io.layout_table import layout_csv
@@ -21,8 +21,7 @@ LAYOUT_FILES = ("layout.csv", "layout-own-crs.csv", "layout.geojson", "wind_farm
 def write_layout(file: File, study: Study, layout: Layout | None = None, *, overwrite: bool = False) -> None:
     """Write a layout, by default the study's own, as `.csv`, `.geojson`, or a whole windIO system as `.yaml`."""
     path, layout = Path(file), layout or study.layout
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} already exists; choose another name, or pass overwrite=True")
+    check_free(path, overwrite)
     if (suffix := path.suffix.lower()) == ".csv":
         text = mapped_csv(study, layout)
     elif suffix in YAML_SUFFIXES:

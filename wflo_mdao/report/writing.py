@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from wflo_mdao.atomic import writing
+from wflo_mdao.atomic import check_free, writing
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
@@ -20,18 +20,11 @@ def write_report(
     path = Path(path)
     if not isinstance(study, Study):
         raise InputError(f"study must be a Study, not {type(study).__name__}")
-    _check_free(path, overwrite)
+    check_free(path, overwrite)
     page = _page(study, outcome_or_layout)
     with writing(path) as temporary:
         temporary.write_text(page, encoding="utf-8")
-        _check_free(path, overwrite)  # the page took seconds
-
-
-def _check_free(path: Path, overwrite: bool) -> None:
-    if os.path.isdir(path):
-        raise InputError(f"{path} is a folder, where a file must go")
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} already exists; choose another name, or pass overwrite=True")
+        check_free(path, overwrite)  # the page took seconds
 
 
 def _page(study: Study, result: Any) -> str:
