@@ -76,9 +76,8 @@ def search_pictures(figures: dict[str, Any], history: Sequence[Any], plots: dict
         alt = f"Step chart of the objective, from {history[0].objective:,.2f} to {history[-1].objective:,.2f}."
         pictures.append(_picture(figure, "Convergence", caption, alt))
     for name, figure in plots.items():
-        if name != "layout.png":  # the maps before and after take its place
-            title, caption = _METHOD_PLOTS.get(name, (name.removesuffix(".png"), ""))
-            pictures.append(_picture(figure, title, caption, f"Chart. {caption}"))
+        title, caption = _METHOD_PLOTS.get(name, (name.removesuffix(".png"), ""))
+        pictures.append(_picture(figure, title, caption, f"Chart. {caption}"))
     return sorted(pictures, key=lambda picture: picture.is_wide)
 
 
