@@ -27,15 +27,19 @@ def reference(name):
     return Path(os.environ["WFLO_REFERENCE"]) / name
 
 
-def side_by_side(*functions, rounds=5):
-    """The median seconds of each. They take turns, so that a busy spell of the machine slows all alike."""
+def side_by_side(*functions, rounds=5, seconds=0.0):
+    """The median seconds of each, over at least so many rounds and seconds.
+
+    They take short turns, so that a busy spell of the machine slows all alike.
+    """
     samples = [[] for _ in functions]
     for function in functions:
         function()
-    for _ in range(rounds):
+    end = time.perf_counter() + seconds
+    while len(samples[0]) < rounds or time.perf_counter() < end:
         for function, own in zip(functions, samples, strict=True):
             started, calls = time.perf_counter(), 0
-            while (elapsed := time.perf_counter() - started) < 0.4:
+            while (elapsed := time.perf_counter() - started) < 0.2:
                 function()
                 calls += 1
             own.append(elapsed / calls)

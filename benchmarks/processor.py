@@ -10,7 +10,9 @@ import wflo_mdao as wf
 from benchmarks.common import Report, python, side_by_side
 from wflo_mdao.physics import pairs
 from wflo_mdao.physics.farm import Farm
-from wflo_mdao.physics.lanes import WIDTH, load, sqrt, store
+from wflo_mdao.physics.lane_memory import load, store
+from wflo_mdao.physics.lanes import WIDTH, sqrt
+from wflo_mdao.physics.pair_wakes import find_bearings, find_touched
 
 OLDER = {"AVX2": ("haswell", "+avx,+avx2,+fma"), "SSE2": ("generic", "")}
 WAKES = ("iea37", "bastankhah2014")
@@ -20,7 +22,8 @@ WAKES = ("iea37", "bastankhah2014")
 def count_blocks(model, state):
     count = 0
     for i in range(len(model.kind)):
-        count += pairs._find_touched(model, state, i, state.x[i], state.y[i], i)
+        find_bearings(model, state, i, state.x[i], state.y[i], i)
+        count += find_touched(model, state, i, 0, i)[1]
     return count
 
 

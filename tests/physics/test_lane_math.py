@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from wflo_mdao.physics import lane_math
-from wflo_mdao.physics.lanes import WIDTH, load, store
+from wflo_mdao.physics.lane_memory import load, store
+from wflo_mdao.physics.lanes import WIDTH
 
 RNG = np.random.default_rng(0)
 
@@ -27,6 +28,17 @@ def test_against_numpy(name, truth, x):
         return values
 
     assert apply(x.copy()) == pytest.approx(truth(x), rel=1e-12, abs=0)
+
+
+def test_rough_exp2():
+    @numba.njit
+    def apply(values):
+        for i in range(0, len(values), WIDTH):
+            store(values, i, lane_math.rough_exp2(load(values, i)))
+        return values
+
+    x = RNG.uniform(-400, 10, 4000)
+    assert apply(x.copy()) == pytest.approx(np.exp2(x), rel=6e-11, abs=0)
 
 
 def test_atan2_in_every_quadrant():

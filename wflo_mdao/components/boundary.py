@@ -14,6 +14,7 @@ class BoundaryComp(StudyComponent):
 
     def setup(self) -> None:
         self._outline = build_outline(self.study.boundary)
+        self._may_exempt = bool(self.study.count_range) or self.study.slots.fixed.any()
         own = np.arange(self.n_slots)
         self._add_positions()
         self.add_output(
@@ -32,4 +33,6 @@ class BoundaryComp(StudyComponent):
 
     def _margins(self, inputs: Any) -> Any:
         rows = boundary_margins(self._outline, inputs["x_turbines"].real, inputs["y_turbines"].real)
-        return np.where(self._active(inputs) & ~self.study.slots.fixed, rows, [[ABSENT_MARGIN], [0.0], [0.0]])
+        if self._may_exempt:
+            rows[:, self.study.slots.fixed | ~self._active(inputs)] = [[ABSENT_MARGIN], [0.0], [0.0]]
+        return rows

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.components.base import POSITIONS, StudyComponent
-from wflo_mdao.physics.spacing import ABSENT_MARGIN, pair_margins
+from wflo_mdao.physics.spacing import ABSENT_MARGIN, all_margins, pair_margins
 
 
 class SpacingComp(StudyComponent):
@@ -17,7 +17,7 @@ class SpacingComp(StudyComponent):
     def setup(self) -> None:
         self._pairs = np.triu_indices(self.n_slots, 1)
         rows, fixed = np.arange(len(self._pairs[0])), self.study.slots.fixed
-        self._may_move = ~(fixed[self._pairs[0]] & fixed[self._pairs[1]])
+        self._both_fixed = fixed[self._pairs[0]] & fixed[self._pairs[1]]
         self._add_positions()
         self.add_output(
             "spacing_margin",
@@ -30,17 +30,22 @@ class SpacingComp(StudyComponent):
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         if self.n_slots > 1:
-            outputs["spacing_margin"] = self._margins(inputs)[0]
+            x, y, spacing = inputs["x_turbines"], inputs["y_turbines"], self.study.min_spacing
+            margins = (
+                pair_margins(x, y, *self._pairs, spacing)[0] if self.under_complex_step else all_margins(x, y, spacing)
+            )
+            margins[self._exempt(inputs)] = ABSENT_MARGIN
+            outputs["spacing_margin"] = margins
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         if self.n_slots > 1:
-            for name, slope in zip(POSITIONS, self._margins(inputs)[1:], strict=True):
+            slopes = pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, 0.0)[1:]
+            for name, slope in zip(POSITIONS, slopes, strict=True):
+                slope[self._exempt(inputs)] = 0.0
                 partials["spacing_margin", name] = np.concatenate([-slope, slope])
 
-    def _margins(self, inputs: Any) -> Any:
-        rows = pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, self.study.min_spacing)
-        if (active := self._active(inputs)).all() and self._may_move.all():
-            return rows
-        return np.where(
-            active[self._pairs[0]] & active[self._pairs[1]] & self._may_move, rows, [[ABSENT_MARGIN], [0.0], [0.0]]
-        )
+    def _exempt(self, inputs: Any) -> Any:
+        if not self.study.count_range:
+            return self._both_fixed
+        active = self._active(inputs)
+        return self._both_fixed | ~(active[self._pairs[0]] & active[self._pairs[1]])

@@ -88,7 +88,7 @@ def turbine_arrays(study: Study) -> TurbineArrays:
         source_scale=study.wind.speed_factor(hub_height) if scale == "free" else np.ones(len(diameter)),
         target_scale=point_inflow if scale in ("target", "local-sheared") else np.ones_like(point_inflow),
         power=Piecewise.of([turbine.power for turbine in study.turbine_types], _SPEED_SPAN, _SPEED_BUCKETS),
-        ct=Piecewise.of(thrust_curves(study), _SPEED_SPAN, _SPEED_BUCKETS, degree=1),
+        ct=Piecewise.of(thrust_curves(study), _SPEED_SPAN, _SPEED_BUCKETS),
     )
 
 

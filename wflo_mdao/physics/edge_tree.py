@@ -11,7 +11,8 @@ import numpy as np
 
 from wflo_mdao.physics.jit import inline, kernel
 from wflo_mdao.physics.lane_math import lane_max
-from wflo_mdao.physics.lanes import WIDTH, Lanes, lane_bits, load, maximum, minimum, spread, where
+from wflo_mdao.physics.lane_memory import load
+from wflo_mdao.physics.lanes import WIDTH, Lanes, lane_bits, maximum, minimum, spread, where
 from wflo_mdao.plant.values import Floats
 
 _BLOCKS = 4  # in a leaf

@@ -8,8 +8,8 @@ import numpy as np
 
 from wflo_mdao.physics.arrays import flow_rules, state_weights
 from wflo_mdao.physics.frozen import FrozenWakes, freezing_is_exact
+from wflo_mdao.physics.pair_model import PairModel
 from wflo_mdao.physics.pair_solver import PairSolver
-from wflo_mdao.physics.pairs import PairModel
 from wflo_mdao.physics.power import power_and_slope
 from wflo_mdao.physics.scratch import Scratch
 from wflo_mdao.physics.speed_up import Inflow
@@ -164,9 +164,9 @@ class Farm:
 
     def _case(self, x: Floats, y: Floats) -> Case:
         for name, values in (("x_turbines", x), ("y_turbines", y)):
-            if np.shape(values) != (self.study.n_turbines,):
-                raise InputError(f"{name} has shape {np.shape(values)}, for {self.study.n_turbines} turbines")
-            if not np.abs(values).max() < 1e100:
+            if np.shape(values) != (self._n,):
+                raise InputError(f"{name} has shape {np.shape(values)}, for {self._n} turbines")
+            if not np.vdot(values, values) < 1e200:  # the quickest test of them all
                 require(name, values, np.abs(values) < 1e100, "a finite position")
         x, y = self._with_neighbours(x, y)
         speed_up = self._inflow.at(x, y) if self._inflow else _EVEN_SITE

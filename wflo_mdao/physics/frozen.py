@@ -1,4 +1,4 @@
-"""Freeze each turbine type's wake at one thrust and turbulence, which gives the model of `pairs.py`."""
+"""Freeze each turbine type's wake at one thrust and turbulence, which gives the model of `pair_model.py`."""
 
 import copy
 
@@ -9,7 +9,8 @@ from wflo_mdao.physics.deficits import deficit_part
 from wflo_mdao.physics.deficits.parts import SOURCE_FIELDS
 from wflo_mdao.physics.expected_energy import exact_curves, fit_response, sampled_curves
 from wflo_mdao.physics.lanes import WIDTH, padded
-from wflo_mdao.physics.pairs import BUCKETS_PER_TURN, PairModel, loaded_state, prepare_sources
+from wflo_mdao.physics.pair_model import BUCKETS_PER_TURN, PairModel, prepare_sources
+from wflo_mdao.physics.pairs import loaded_state
 from wflo_mdao.physics.piecewise import Curves, Piecewise, Sampled
 from wflo_mdao.physics.speed_up import SpeedUpGrid
 from wflo_mdao.plant.study import Study
@@ -113,6 +114,7 @@ class FrozenWakes:
             cos=np.where(used, np.cos(np.radians(self._angles)), 0),
             slot_range=self._slot_range,
             block_slot=(np.arange(0, 3 * len(used) + 8 * WIDTH, WIDTH) % len(used)).astype(np.uint32),
+            opposite=np.roll(np.arange(len(used), dtype=np.uint32), len(used) // 2),
             kind=self._kind,
             neighbours=self._neighbours,
             diameter=self._diameter,

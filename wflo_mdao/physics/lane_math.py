@@ -9,18 +9,16 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from wflo_mdao.physics.jit import inline
 from wflo_mdao.physics.lanes import (
-    WIDTH,
     Lanes,
     Mask,
     lane,
     lane_bits,
-    load,
+    lane_count,
     maximum,
     minimum,
     or_bits,
     polynomial,
     shift_bits,
-    store,
     where,
 )
 
@@ -33,6 +31,7 @@ def _fit(function: Callable[[Any], Any], low: float, high: float, degree: int) -
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to an integer, and leaves a biased exponent in the low bits
 _EXP = _fit(np.exp, -_LN2 / 2, _LN2 / 2, 9)
+_EXP2 = _fit(np.exp2, -0.5, 0.5, 7)
 _ATAN = _fit(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1, 16)
 _SIN = _fit(lambda square: np.sinc(np.sqrt(square) / np.pi), 0, (math.pi / 2) ** 2, 7)
 _ATANH = tuple(2 / (2 * k + 1) for k in range(9))
@@ -44,6 +43,14 @@ def exp(x: Lanes) -> Lanes:
     x = maximum(x, -300.0)
     rounded = x * (1 / _LN2) + _ROUNDER
     return polynomial(x - (rounded - _ROUNDER) * _LN2, _EXP) * shift_bits(rounded, 52)
+
+
+@inline
+def rough_exp2(x: Lanes) -> Lanes:
+    """2 ** x to 6e-11, in two thirds of the multiplications of `exp`, with which it shares its floor."""
+    x = maximum(x, -300.0 / _LN2)
+    rounded = x + _ROUNDER
+    return polynomial(x - (rounded - _ROUNDER), _EXP2) * shift_bits(rounded, 52)
 
 
 @inline
@@ -84,7 +91,7 @@ def any_lane(mask: Mask) -> bool:
 @inline
 def lane_sum(x: Lanes) -> float:
     total = lane(x, 0)
-    for i in range(1, WIDTH):
+    for i in range(1, lane_count(x)):
         total += lane(x, i)
     return total
 
@@ -92,11 +99,6 @@ def lane_sum(x: Lanes) -> float:
 @inline
 def lane_max(x: Lanes) -> float:
     largest = lane(x, 0)
-    for i in range(1, WIDTH):
+    for i in range(1, lane_count(x)):
         largest = max(largest, lane(x, i))
     return largest
-
-
-@inline
-def add_to(array: Any, index: Any, x: Lanes) -> None:
-    store(array, index, load(array, index) + x)

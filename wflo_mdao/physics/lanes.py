@@ -3,6 +3,10 @@
 Arithmetic and comparisons work on lanes and on a mix of lanes and scalars. LLVM maps them to whatever
 SIMD the processor has. Explicit lanes vectorise the short loops of a wake solver, which numba's own
 vectoriser gives up on or burdens with checks.
+
+A wake is one long chain of dependent steps, too long for the processor to overlap with the next. So the inner loops
+work on bundles: several blocks of lanes side by side, from `lane_memory.py`. A single block that meets a bundle
+is repeated, so the same code serves both.
 """
 
 import operator
@@ -11,6 +15,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.imputils import lower_cast
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 4
@@ -18,23 +23,30 @@ WIDTH = 4
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_BITS = ir.VectorType(ir.IntType(1), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _FUSE = ("contract",)
 
 
-class _LanesType(types.Type):
-    pass
+class _VectorType(types.Type):
+    element: Any
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"wflo{type(self).__name__}{width}")
+
+    @property
+    def llvm(self) -> Any:
+        return ir.VectorType(self.element, self.width)
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return type(self)(max(self.width, other.width)) if type(other) is type(self) else None
 
 
-class _MaskType(types.Type):
-    pass
+class LanesType(_VectorType):
+    element = ir.DoubleType()
 
 
-_lanes, _mask = _LanesType("wflo_lanes"), _MaskType("wflo_mask")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
-register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+class _MaskType(_VectorType):
+    element = ir.IntType(1)
 
 
 def padded(count: int) -> int:
@@ -42,90 +54,130 @@ def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
 
 
-def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind in (_lanes, _mask):
-        return value
-    scalar = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(_DOUBLES(ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+def pick(builder: Any, first: Any, second: Any, places: Any) -> Any:
+    """The vector of these places in two others, counted on from the first through the second."""
+    return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(places))(list(places)))
+
+
+def widen(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any:
+    """A scalar or a narrower vector, repeated up to `width`."""
+    if not isinstance(kind, _VectorType):
+        scalar, kind = context.cast(builder, value, kind, types.float64), LanesType(1)
+        value = builder.insert_element(kind.llvm(ir.Undefined), scalar, ir.IntType(32)(0))
+    return value if kind.width == width else pick(builder, value, value, [i % kind.width for i in range(width)])
+
+
+for _type in (LanesType, _MaskType):
+    register_model(_type)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
+    lower_cast(_type, _type)(lambda context, builder, old, new, value: widen(context, builder, value, old, new.width))
+
+
+def _widest(*kinds: Any) -> int:
+    return max((kind.width for kind in kinds if isinstance(kind, _VectorType)), default=WIDTH)
 
 
 def _on_lanes(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """A numba code generator that hands `emit` its arguments as vectors."""
+    """A numba code generator that hands `emit` its arguments as vectors of one width."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
+        arguments, width = zip(values, signature.args, strict=True), _widest(*signature.args)
+        return emit(builder, *(widen(context, builder, value, kind, width) for value, kind in arguments))
 
     return generate
 
 
+def _lanewise(emit: Callable[..., Any], *kinds: Any) -> tuple[Any, Any]:
+    """What an intrinsic returns, for one whose result is as wide as its widest argument."""
+    return LanesType(_widest(*kinds))(*kinds), _on_lanes(emit)
+
+
 def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
+    def emit(builder: Any, value: Any) -> Any:
+        kind, full_name = ir.FunctionType(value.type, [value.type]), f"llvm.{name}.v{value.type.count}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [value])
 
     return emit
 
 
-def _define(function: Any, operand: Any, result: Any, emit: Callable[..., Any], arity: int = 2) -> None:
+def _define(function: Any, operand: type, result: type, emit: Callable[..., Any], arity: int = 2) -> None:
     def unary(value: Any) -> Any:
-        return result if value == operand else None
+        return value if isinstance(value, operand) else None
 
     def binary(left: Any, right: Any) -> Any:
-        fits = all(kind == operand or isinstance(kind, types.Float | types.Integer) for kind in (left, right))
-        return result if fits and operand in (left, right) else None
+        fits = all(isinstance(kind, operand | types.Float | types.Integer) for kind in (left, right))
+        return result(_widest(left, right)) if fits and operand in (type(left), type(right)) else None
 
     type_callable(function)(lambda context: unary if arity == 1 else binary)
-    own = type(operand)
-    for kinds in [(own,)] if arity == 1 else [(own, own), (own, types.Number), (types.Number, own)]:
+    for kinds in [(operand,)] if arity == 1 else [(operand, operand), (operand, types.Number), (types.Number, operand)]:
         lower_builtin(function, *kinds)(_on_lanes(emit))
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _function in (getattr(operator, _name), getattr(operator, "i" + _name)):
-        _define(_function, _lanes, _lanes, lambda b, x, y, name=_instruction: getattr(b, name)(x, y, flags=_FUSE))
+        _define(_function, LanesType, LanesType, lambda b, x, y, name=_instruction: getattr(b, name)(x, y, flags=_FUSE))
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
-    _define(getattr(operator, _name), _lanes, _mask, lambda b, x, y, symbol=_symbol: b.fcmp_ordered(symbol, x, y))
-_define(operator.neg, _lanes, _lanes, lambda b, x: b.fneg(x), arity=1)
-_define(abs, _lanes, _lanes, _llvm("fabs"), arity=1)
-_define(operator.and_, _mask, _mask, lambda b, x, y: b.and_(x, y))
+    _define(getattr(operator, _name), LanesType, _MaskType, lambda b, x, y, sign=_symbol: b.fcmp_ordered(sign, x, y))
+_define(operator.neg, LanesType, LanesType, lambda b, x: b.fneg(x), arity=1)
+_define(abs, LanesType, LanesType, _llvm("fabs"), arity=1)
+_define(operator.and_, _MaskType, _MaskType, lambda b, x, y: b.and_(x, y))
 
 
 @intrinsic
 def spread(typing: Any, value: Any) -> Any:
     """A scalar in every lane."""
-    return _lanes(value), _on_lanes(lambda builder, lanes: lanes)
+    return _lanewise(lambda builder, lanes: lanes, value)
+
+
+@intrinsic
+def spread_like(typing: Any, value: Any, like: Any) -> Any:
+    """The same, as wide as `like`."""
+    return _lanewise(lambda builder, lanes, _: lanes, value, like)
 
 
 @intrinsic
 def sqrt(typing: Any, value: Any) -> Any:
-    return _lanes(value), _on_lanes(_llvm("sqrt"))
+    return _lanewise(_llvm("sqrt"), value)
 
 
 @intrinsic
 def floor(typing: Any, value: Any) -> Any:
-    return _lanes(value), _on_lanes(_llvm("floor"))
+    return _lanewise(_llvm("floor"), value)
 
 
 @intrinsic
 def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
-    return _lanes(mask, chosen, other), _on_lanes(lambda builder, *values: builder.select(*values))
+    return _lanewise(lambda builder, *values: builder.select(*values), mask, chosen, other)
 
 
 @intrinsic
 def minimum(typing: Any, left: Any, right: Any) -> Any:
-    return _lanes(left, right), _on_lanes(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
+    return _lanewise(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y), left, right)
 
 
 @intrinsic
 def maximum(typing: Any, left: Any, right: Any) -> Any:
-    return _lanes(left, right), _on_lanes(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+    return _lanewise(lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y), left, right)
 
 
 @intrinsic
 def lane_bits(typing: Any, mask: Any) -> Any:
     """An integer whose bit i is set where lane i is true."""
-    return types.int64(mask), _on_lanes(lambda b, bits: b.zext(b.bitcast(bits, ir.IntType(WIDTH)), ir.IntType(64)))
+
+    def emit(builder: Any, bits: Any) -> Any:
+        return builder.zext(builder.bitcast(bits, ir.IntType(mask.width)), ir.IntType(64))
+
+    return types.int64(mask), _on_lanes(emit)
+
+
+@intrinsic
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set."""
+    return bits(bits), lambda context, builder, signature, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@intrinsic
+def lane_count(typing: Any, lanes: Any) -> Any:
+    return types.int64(lanes), lambda context, *_: context.get_constant(types.int64, lanes.width)
 
 
 @intrinsic
@@ -140,7 +192,11 @@ def with_lane(typing: Any, lanes: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.insert_element(values[0], values[2], values[1])
 
-    return _lanes(lanes, index, types.float64), generate
+    return lanes(lanes, index, types.float64), generate
+
+
+def _bits(builder: Any, lanes: Any) -> Any:
+    return builder.bitcast(lanes, ir.VectorType(ir.IntType(64), lanes.type.count))
 
 
 @intrinsic
@@ -151,18 +207,15 @@ def shift_bits(typing: Any, lanes: Any, places: Any) -> Any:
     count = places.literal_value
 
     def emit(builder: Any, value: Any, _: Any) -> Any:
-        shift = builder.shl if count > 0 else builder.lshr
-        return builder.bitcast(shift(builder.bitcast(value, _INTEGERS), _INTEGERS([abs(count)] * WIDTH)), _DOUBLES)
+        shift, bits = builder.shl if count > 0 else builder.lshr, _bits(builder, value)
+        return builder.bitcast(shift(bits, bits.type([abs(count)] * lanes.width)), value.type)
 
-    return _lanes(lanes, places), _on_lanes(emit)
+    return _lanewise(emit, lanes, places)
 
 
 @intrinsic
 def or_bits(typing: Any, left: Any, right: Any) -> Any:
-    def emit(builder: Any, *values: Any) -> Any:
-        return builder.bitcast(builder.or_(*(builder.bitcast(value, _INTEGERS) for value in values)), _DOUBLES)
-
-    return _lanes(left, right), _on_lanes(emit)
+    return _lanewise(lambda b, x, y: b.bitcast(b.or_(_bits(b, x), _bits(b, y)), x.type), left, right)
 
 
 @intrinsic
@@ -170,8 +223,8 @@ def polynomial(typing: Any, lanes: Any, coefficients: Any) -> Any:
     """The polynomial with this tuple of rising coefficients, by Estrin's scheme, whose steps overlap."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        power = values[0]
-        terms = [_widen(context, builder, term, types.float64) for term in cgutils.unpack_tuple(builder, values[1])]
+        power, scalars = values[0], cgutils.unpack_tuple(builder, values[1])
+        terms = [widen(context, builder, term, types.float64, lanes.width) for term in scalars]
         while len(terms) > 1:
             pairs = zip(terms[::2], terms[1::2], strict=False)
             unpaired = terms[-1:] if len(terms) % 2 else []
@@ -180,57 +233,4 @@ def polynomial(typing: Any, lanes: Any, coefficients: Any) -> Any:
             power = builder.fmul(power, power)
         return terms[0]
 
-    return _lanes(lanes, coefficients), generate
-
-
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array_type, index_type = signature.args[:2]
-    if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
-    else:
-        parts = zip([values[1]], [index_type], strict=True)
-    index = [context.cast(builder, value, kind, types.intp) for value, kind in parts]
-    index += [context.get_constant(types.intp, 0)] * (array_type.ndim - len(index))
-    array = context.make_array(array_type)(context, builder, values[0])
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, array_type, array, index), _DOUBLES.as_pointer())
-
-
-def _holds_lanes(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
-
-
-@intrinsic
-def load(typing: Any, array: Any, index: Any) -> Any:
-    """The WIDTH numbers that start at `array[index]`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
-
-    return (_lanes(array, index), generate) if _holds_lanes(array) else None
-
-
-@intrinsic
-def load_like(typing: Any, array: Any, index: Any, like: Any) -> Any:
-    """A tuple of lanes, of the same type as `like`, that starts at `array[index]`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = _address(context, builder, signature, values)
-        fields = [builder.load(cgutils.gep(builder, start, i), align=8) for i in range(len(like))]
-        return context.make_tuple(builder, like, fields)
-
-    return (like(array, index, like), generate) if _holds_lanes(array) else None
-
-
-@intrinsic
-def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """Write lanes, or a tuple of them, from `array[index]` on."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = _address(context, builder, signature, values)
-        several = isinstance(value, types.BaseTuple)
-        fields = zip(cgutils.unpack_tuple(builder, values[2]), value, strict=True) if several else [(values[2], value)]
-        for i, (field, kind) in enumerate(fields):
-            builder.store(_widen(context, builder, field, kind), cgutils.gep(builder, start, i), align=8)
-        return context.get_dummy_value()
-
-    return (types.none(array, index, value), generate) if _holds_lanes(array) else None
+    return lanes(lanes, coefficients), generate

@@ -3,6 +3,8 @@
 import numpy as np
 
 from wflo_mdao.physics import pairs
+from wflo_mdao.physics.lane_memory import aligned_zeros
+from wflo_mdao.physics.pair_model import PairModel, PairState, new_state
 from wflo_mdao.physics.scratch import Scratch
 from wflo_mdao.physics.sweep_solver import Case
 from wflo_mdao.physics.threads import WORK_PER_CHUNK, map_chunks
@@ -10,7 +12,7 @@ from wflo_mdao.plant.values import Floats
 
 
 class PairSolver:
-    def __init__(self, model: pairs.PairModel) -> None:
+    def __init__(self, model: PairModel) -> None:
         self.model, self._scratch = model, Scratch()
         n = len(model.kind)
         # Each chunk sums into a table of its own, so these chunks are larger and fewer than the sweep's.
@@ -30,25 +32,31 @@ class PairSolver:
 
         return state.energy.sum(axis=1), np.sum(map_chunks(chunk, self._edges, case.threads), axis=0)
 
-    def _state(self, case: Case) -> pairs.PairState:
+    def _state(self, case: Case) -> PairState:
         if not hasattr(self._scratch, "state"):
-            self._scratch.state = pairs.new_state(self.model)
-        state: pairs.PairState = self._scratch.state
+            self._scratch.state = new_state(self.model)
+        state: PairState = self._scratch.state
         state.x[: len(case.x)], state.y[: len(case.y)] = case.x, case.y
         return state
 
-    def _solved(self, case: Case, weights: Floats) -> pairs.PairState:
+    def _solved(self, case: Case, weights: Floats) -> PairState:
         """Given `weights`, the totals are overwritten with their adjoints."""
         state = self._state(case)
+        if len(self._edges) == 2:
+            pairs.add_pairs(self.model, state, *self._edges)
+        else:
+            self._add_in_chunks(case, state.total)
+        pairs.convert_totals(self.model, state, weights, state.total)
+        return state
+
+    def _add_in_chunks(self, case: Case, whole: Floats) -> None:
         if not hasattr(self._scratch, "totals"):
-            self._scratch.totals = {edge: np.zeros_like(state.total) for edge in self._edges[1:-1]}
-        totals = self._scratch.totals | {0: state.total}
+            self._scratch.totals = {edge: aligned_zeros(whole.shape) for edge in self._edges[1:-1]}
+        totals = self._scratch.totals | {0: whole}
 
         def chunk(first: int, last: int) -> None:
             pairs.add_pairs(self.model, self._state(case)._replace(total=totals[first]), first, last)
 
         map_chunks(chunk, self._edges, case.threads)
         for total in self._scratch.totals.values():
-            np.add(state.total, total, out=state.total)
-        pairs.convert_totals(self.model, state, weights, state.total)
-        return state
+            whole += total

@@ -25,23 +25,19 @@ def _position(x: Lanes, per_unit: float, last: int) -> Lanes:
 class Piecewise(NamedTuple):
     """The curves' own polynomial pieces."""
 
-    pieces: Floats  # (piece, field): where the piece ends, then its rising coefficients; all curves in turn
+    pieces: Floats  # (piece, field): where the piece ends, then its rising coefficients, two if all are lines
     first: Indices  # (curve, bucket): the piece in which each equal bucket of the argument starts
     buckets_per_unit: float
-    inner_powers: tuple[int, ...]  # from the degree less 1 down to 1; a tuple, so that the degree is compiled in
 
     @classmethod
-    def of(cls, curves: Sequence[Curve], span: float, n_buckets: int, degree: int = N_COEFFICIENTS - 1) -> "Piecewise":
+    def of(cls, curves: Sequence[Curve], span: float, n_buckets: int) -> "Piecewise":
         """Buckets cover 0 to `span`. Arguments outside that take longer to look up."""
+        kept = N_COEFFICIENTS if any(curve.coefficients[:, 2:].any() for curve in curves) else 2
         starts = np.r_[-np.inf, (np.arange(1, n_buckets) - 1e-9) * span / n_buckets]
         offsets = np.cumsum([0] + [len(curve.coefficients) for curve in curves[:-1]])
         first = [offset + np.searchsorted(curve.knots, starts) for offset, curve in zip(offsets, curves, strict=True)]
-        pieces = [
-            np.column_stack([np.append(curve.knots, np.inf), curve.coefficients[:, : degree + 1]]) for curve in curves
-        ]
-        return cls(
-            np.vstack(pieces), np.array(first, dtype=np.uint32), n_buckets / span, tuple(range(degree - 1, 0, -1))
-        )
+        pieces = [np.column_stack([np.append(curve.knots, np.inf), curve.coefficients[:, :kept]]) for curve in curves]
+        return cls(np.vstack(pieces), np.array(first, dtype=np.uint32), n_buckets / span)
 
     def curves_at(self, curve: int, curve_step: int, x: Lanes) -> tuple[Lanes, Lanes]:
         buckets = _position(x, self.buckets_per_unit, self.first.shape[1] - 1)
@@ -51,10 +47,11 @@ class Piecewise(NamedTuple):
             _piece(self, curve + 2 * curve_step, lane(buckets, 2), lane(x, 2)),
             _piece(self, curve + 3 * curve_step, lane(buckets, 3), lane(x, 3)),
         )
-        value = slope = _gather(self.pieces, pieces, len(self.inner_powers) + 2)
-        for power in range(len(self.inner_powers) + 1, 1, -1):
-            value = value * x + _gather(self.pieces, pieces, power)
-            slope = slope * x + value
+        value = slope = _gather(self.pieces, pieces, self.pieces.shape[1] - 1)
+        if self.pieces.shape[1] > N_COEFFICIENTS:
+            for column in range(N_COEFFICIENTS - 1, 1, -1):
+                value = value * x + _gather(self.pieces, pieces, column)
+                slope = slope * x + value
         return value * x + _gather(self.pieces, pieces, 1), slope
 
 

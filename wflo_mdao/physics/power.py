@@ -4,7 +4,8 @@ import numpy as np
 
 from wflo_mdao.physics.arrays import TurbineArrays
 from wflo_mdao.physics.jit import kernel
-from wflo_mdao.physics.lanes import WIDTH, load, padded, store
+from wflo_mdao.physics.lane_memory import load, store
+from wflo_mdao.physics.lanes import WIDTH, padded
 from wflo_mdao.plant.values import Floats
 
 

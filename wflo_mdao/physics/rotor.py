@@ -7,11 +7,20 @@ from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, WindArrays
 from wflo_mdao.physics.deficits.parts import Deficit
 from wflo_mdao.physics.jit import inline
 from wflo_mdao.physics.lane_math import lane_max
-from wflo_mdao.physics.lanes import WIDTH, Lanes, load, maximum, minimum, spread, store, where
+from wflo_mdao.physics.lane_memory import BUNDLE, load, store
+from wflo_mdao.physics.lanes import WIDTH, Lanes, maximum, minimum, spread, where
 from wflo_mdao.physics.rotor_flow import add_wakes, local_ti, rotor_speed
-from wflo_mdao.physics.sweep_work import CT, SPEED, SweepWork, find_sources, pack_sources, source_offset
+from wflo_mdao.physics.sweep_work import (
+    BEND,
+    CT,
+    SPEED,
+    SweepWork,
+    fill_bundle,
+    find_sources,
+    pack_sources,
+)
 from wflo_mdao.physics.tape import Tape
-from wflo_mdao.physics.yaw import COS, SIN, SKEW, Yaw, turn_rotor
+from wflo_mdao.physics.yaw import COS, SIN, SKEW, Yaw, bend, turn_rotor
 from wflo_mdao.plant.values import Floats
 
 
@@ -38,15 +47,16 @@ def solve_rotor(
     count = find_sources(turbines, rules, work, rank)
     if tape is not None:
         tape.first[rank + 1] = tape.first[rank] + count
-        if tape.first[rank + 1] > len(tape.source):
+        if tape.first[rank + 1] + BUNDLE > len(tape.source):
             return False
         for index in range(count):
             tape.source[tape.first[rank] + index] = work.sources[index]
     if packed:
         count = pack_sources(deficit, turbulence, turbines, work, rank, count)
-    else:
+    if yaw is not None:
         for index in range(count):
-            store(work.offsets, index, source_offset(turbines, work, rank, work.sources[index]))
+            store(work.offsets, (index, BEND), bend(yaw, work.offsets[index, 0, 0], work.offsets[index, 3, 0]))
+    fill_bundle(work, count)
     add_wakes(deficit, turbulence, turbines, rules, work, tape, yaw, rank, n_blocks, count, packed)
     # Three short loops, because the processor cannot overlap the passes of one long chain of roots and look-ups.
     for block in range(n_blocks):

@@ -6,21 +6,12 @@ from wflo_mdao.physics import tape as taped
 from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, point_offsets
 from wflo_mdao.physics.deficits.parts import Deficit
 from wflo_mdao.physics.jit import inline
-from wflo_mdao.physics.lane_math import add_to, cbrt, exp, lane_max, lane_sum, log
-from wflo_mdao.physics.lanes import (
-    Lanes,
-    lane,
-    load,
-    load_like,
-    maximum,
-    spread,
-    sqrt,
-    store,
-    where,
-)
-from wflo_mdao.physics.sweep_work import CT_SLOPE, REFERENCE, SweepWork
+from wflo_mdao.physics.lane_math import cbrt, exp, lane_max, lane_sum, log
+from wflo_mdao.physics.lane_memory import BUNDLE, Bundle, add_to, bundle_from, load, load_like, look_up, store
+from wflo_mdao.physics.lanes import Lanes, maximum, spread, sqrt, where
+from wflo_mdao.physics.sweep_work import BEND, CT_SLOPE, REFERENCE, SweepWork
 from wflo_mdao.physics.tape import Tape
-from wflo_mdao.physics.yaw import CT_YAW, SKEW_CT, SKEW_YAW, Yaw, bend, deflection
+from wflo_mdao.physics.yaw import CT_YAW, SKEW_CT, SKEW_YAW, Yaw, deflection
 
 
 @inline
@@ -43,15 +34,14 @@ def add_wakes(
     packed: bool,
 ) -> None:
     """Sum the wakes of the current turbine's sources at each of its rotor points."""
-    zero, way = spread(0.0), (0.0, 0.0, 0.0, 0.0)
+    four = (0.0, 0.0, 0.0, 0.0)
     for block in range(n_blocks):
         for point in range(len(rules.lateral)):
             store(work.total, (block, point), 0.0)
-    for index in range(count):  # outermost, because the processor predicts the number of blocks but not of sources
-        offset = load_like(work.offsets, index, (zero, zero, zero, zero))
-        wake = (index, work.sources[index], 0 if tape is None else tape.first[rank] + index)
-        if yaw is not None:
-            way = bend(yaw, lane(offset[0], 0), lane(offset[3], 0))
+    for first in range(0, count, BUNDLE):  # outermost: the processor predicts the number of blocks, but not of sources
+        index = bundle_from(first, 1)
+        offset, way = load_like(work.offsets, (index,), four), load_like(work.offsets, (index, BEND), four)
+        wake = (index, look_up(work.sources, (index,)), bundle_from(0 if tape is None else tape.first[rank] + first, 1))
         for block in range(n_blocks):
             row = block + packed
             _add_wake(deficit, turbulence, turbines, rules, work, tape, yaw, rank, wake, block, row, offset, way)
@@ -70,15 +60,15 @@ def _add_wake(
     tape: Tape | None,
     yaw: Yaw | None,
     rank: int,
-    wake: tuple[int, int, int],
+    wake: tuple[Bundle, Bundle, Bundle],
     block: int,
     row: int,
     offset: tuple[Lanes, Lanes, Lanes, Lanes],
-    way: tuple[float, ...],
+    way: tuple[Lanes, ...],
 ) -> None:
-    """One source's wake in one block of speeds. `row` is the block in which the source's state is kept.
+    """A bundle of sources' wakes in one block of speeds. `row` is the block in which their state is kept.
 
-    `wake` is the source's place among the current turbine's, its rank, and the entry on the tape.
+    `wake` is their places among the current turbine's sources, their ranks, and their entries on the tape.
     """
     (dx, dy, dz, diameter), (index, source, entry) = offset, wake
     target_diameter = turbines.diameter[work.order[rank]]
@@ -134,7 +124,7 @@ def _by_source(
     work: SweepWork,
     yaw: Yaw | None,
     row: int,
-    source: int,
+    source: Bundle,
     shift: tuple[Lanes, Lanes, Lanes],
     by_dx: Lanes,
     by_dy: Lanes,

@@ -10,8 +10,9 @@ import numpy as np
 from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, WindArrays
 from wflo_mdao.physics.deficits.parts import Deficit
 from wflo_mdao.physics.jit import inline, kernel
-from wflo_mdao.physics.lane_math import add_to, any_lane
-from wflo_mdao.physics.lanes import WIDTH, load, maximum, minimum, store, where
+from wflo_mdao.physics.lane_math import any_lane
+from wflo_mdao.physics.lane_memory import add_to, load, store
+from wflo_mdao.physics.lanes import WIDTH, maximum, minimum, where
 from wflo_mdao.physics.rotor import rotor_power, solve_rotor
 from wflo_mdao.physics.sweep_work import SweepWork, sort_downwind
 from wflo_mdao.physics.yaw import Yaw

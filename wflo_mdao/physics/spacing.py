@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 
 from wflo_mdao.plant.values import Floats, Ints
 
@@ -15,6 +16,11 @@ def pair_margins(x: Floats, y: Floats, first: Ints, second: Ints, spacing: float
     together = distance == 0  # any direction parts coincident turbines; a zero derivative would not
     length = distance + together
     return distance - spacing, (dx + together * np.sign(second - first)) / length, dy / length
+
+
+def all_margins(x: Floats, y: Floats, spacing: float) -> Floats:
+    """Of every pair, in the order of `numpy.triu_indices(n, 1)`. It is many times quicker than `pair_margins`."""
+    return pdist(np.column_stack([x, y])) - spacing
 
 
 def nearest_pairs(x: Floats, y: Floats, spacing: float) -> tuple[Ints, Ints]:

@@ -10,7 +10,8 @@ from wflo_mdao.physics.arrays import FlowRules, TurbineArrays, WindArrays
 from wflo_mdao.physics.deficits.parts import Deficit
 from wflo_mdao.physics.jit import inline, kernel
 from wflo_mdao.physics.lane_math import lane_sum
-from wflo_mdao.physics.lanes import WIDTH, load, spread, store
+from wflo_mdao.physics.lane_memory import load, store
+from wflo_mdao.physics.lanes import WIDTH, spread
 from wflo_mdao.physics.rotor import rotor_power, solve_rotor
 from wflo_mdao.physics.sweep_work import SPEED, SweepWork, sort_downwind
 from wflo_mdao.physics.tape import Tape

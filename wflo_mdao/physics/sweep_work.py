@@ -12,16 +12,8 @@ import numpy as np
 from wflo_mdao.physics.arrays import FlowRules, TurbineArrays
 from wflo_mdao.physics.deficits.parts import SOURCE_FIELDS, Deficit
 from wflo_mdao.physics.jit import Indices, inline
-from wflo_mdao.physics.lanes import (
-    WIDTH,
-    lane,
-    lane_bits,
-    load,
-    padded,
-    spread,
-    store,
-    with_lane,
-)
+from wflo_mdao.physics.lane_memory import BUNDLE, aligned_zeros, bundle_from, load, store
+from wflo_mdao.physics.lanes import WIDTH, lane, lane_bits, lowest_bit, spread, with_lane
 from wflo_mdao.plant.values import Floats
 
 
@@ -34,7 +26,7 @@ class SweepWork(NamedTuple):
     speed_up: Floats  # (rank,)
     reach: Floats  # (2, rank)
     sources: Indices  # (source,): ranks of the turbines whose wakes reach the current one
-    offsets: Floats  # (source, 4, lane): dx, dy and dz from each, and its diameter
+    offsets: Floats  # (source, 8, lane): dx, dy and dz from each, its diameter, and from BEND on, how its wake bends
     wake: Floats  # (block, rank, field, lane): the deficit model's source
     stirring: Floats  # the same for the turbulence model
     flow: Floats  # (block, rank, 4, lane): speed, the speed that its wake scales with, Ct and its slope
@@ -45,25 +37,28 @@ class SweepWork(NamedTuple):
 
 
 SPEED, REFERENCE, CT, CT_SLOPE = range(4)
+BEND = 4
+_SPAN, _WORD = BUNDLE * WIDTH, 64
 _OUT_OF_REACH = 1e9  # m
 
 
 def new_work(n_turbines: int, n_blocks: int, n_points: int) -> SweepWork:
+    room = n_turbines + _SPAN
     return SweepWork(
         order=np.arange(n_turbines, dtype=np.uint32),
-        along=np.full(padded(n_turbines), np.inf),
-        across=np.zeros(padded(n_turbines)),
+        along=np.full(room, np.inf),
+        across=aligned_zeros(room),
         speed_up=np.ones(n_turbines),
-        reach=np.zeros((2, padded(n_turbines))),
-        sources=np.zeros(padded(n_turbines), dtype=np.uint32),
-        offsets=np.zeros((n_turbines, 4, WIDTH)),
-        wake=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
-        stirring=np.zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
-        flow=np.zeros((n_blocks + 1, n_turbines, 4, WIDTH)),
-        turn=np.zeros((n_blocks, n_turbines, 6, WIDTH)),
-        total=np.zeros((n_blocks, n_points, WIDTH)),
-        added=np.zeros((n_blocks, n_turbines, WIDTH)),
-        slowest=np.zeros((n_turbines, WIDTH)),
+        reach=aligned_zeros((2, room)),
+        sources=np.zeros(room, dtype=np.uint32),
+        offsets=aligned_zeros((n_turbines + BUNDLE, 8, WIDTH)),
+        wake=aligned_zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
+        stirring=aligned_zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
+        flow=aligned_zeros((n_blocks + 1, n_turbines, 4, WIDTH)),
+        turn=aligned_zeros((n_blocks, n_turbines, 6, WIDTH)),
+        total=aligned_zeros((n_blocks, n_points, WIDTH)),
+        added=aligned_zeros((n_blocks, n_turbines + BUNDLE, WIDTH)),
+        slowest=aligned_zeros((n_turbines, WIDTH)),
     )
 
 
@@ -85,16 +80,21 @@ def sort_downwind(work: SweepWork, x: Floats, y: Floats, sin: float, cos: float)
 
 @inline
 def find_sources(turbines: TurbineArrays, rules: FlowRules, work: SweepWork, rank: int) -> int:
+    """Fill `work.sources` and `work.offsets`, and return how many there are."""
     i, count = work.order[rank], 0
     along, across = work.along[rank], work.across[rank]
     rotor_reach = rules.rotor_reach * turbines.diameter[i]
-    for first in range(0, rank, WIDTH):  # later ranks in the last lanes are not upwind, so they drop out
-        dx, dy = along - load(work.along, first), across - load(work.across, first)
-        reach = load(work.reach, (0, first)) + load(work.reach, (1, first)) * dx
-        reached = lane_bits((dx > rules.start) & (abs(dy) - rotor_reach < reach))
-        for offset in range(WIDTH):
-            work.sources[np.uint32(count)] = first + offset
-            count += (reached >> offset) & 1
+    for base in range(0, rank, _WORD):
+        reached = 0
+        for first in range(base, min(rank, base + _WORD), _SPAN):  # later ranks are not upwind, so they drop out
+            ranks = bundle_from(first, WIDTH)
+            dx, dy = along - load(work.along, (ranks,)), across - load(work.across, (ranks,))
+            reach = load(work.reach, (0, ranks)) + load(work.reach, (1, ranks)) * dx
+            reached |= lane_bits((dx > rules.start) & (abs(dy) - rotor_reach < reach)) << (first - base)
+        while reached:
+            work.sources[np.uint32(count)] = source = np.uint32(base + lowest_bit(reached))
+            store(work.offsets, count, source_offset(turbines, work, rank, source))
+            reached, count = reached & (reached - 1), count + 1
     return count
 
 
@@ -105,6 +105,14 @@ def source_offset(
     i, j = work.order[rank], work.order[source]
     dx, dy = work.along[rank] - work.along[source], work.across[rank] - work.across[source]
     return dx, dy, turbines.hub_height[i] - turbines.hub_height[j], turbines.diameter[j]
+
+
+@inline
+def fill_bundle(work: SweepWork, count: int) -> None:
+    """Follow the last source with others whose wakes pass far by."""
+    for index in range(count, count + BUNDLE - 1):
+        work.sources[index] = work.sources[0]
+        store(work.offsets, index, (1.0, _OUT_OF_REACH, 0.0, 1.0))
 
 
 @inline

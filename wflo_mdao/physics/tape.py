@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wflo_mdao.physics.jit import Indices, inline
-from wflo_mdao.physics.lane_math import add_to, lane_sum
-from wflo_mdao.physics.lanes import WIDTH, Lanes, load, spread, store
+from wflo_mdao.physics.lane_math import lane_sum
+from wflo_mdao.physics.lane_memory import add_to, aligned_zeros, load, store
+from wflo_mdao.physics.lanes import WIDTH, Lanes, spread
 from wflo_mdao.plant.values import Floats, Ints
 
 DX, DY, SPEED, WEC, TI, YAW = range(6)
@@ -35,13 +36,13 @@ def new_tape(
     return Tape(
         first=np.zeros(n_turbines + 1, dtype=np.int64),
         source=np.zeros(n_entries, dtype=np.uint32),
-        wake=np.zeros((n_entries, n_blocks, n_points, n_fields, WIDTH)),
-        gain=np.zeros((n_turbines, n_blocks, n_points, WIDTH)),
-        turbulence=np.zeros((n_entries if turbulent else 0, n_blocks, n_fields, WIDTH)),
-        inflow=np.zeros((n_turbines, n_blocks, WIDTH)),
-        wake_inflow=np.zeros((n_entries if uneven else 0, n_blocks, n_points, WIDTH)),
-        d_state=np.zeros((n_turbines, n_blocks, 2 + yawed, WIDTH)),
-        d_place=np.zeros((n_turbines, 3, WIDTH)),
+        wake=aligned_zeros((n_entries, n_blocks, n_points, n_fields, WIDTH)),
+        gain=aligned_zeros((n_turbines, n_blocks, n_points, WIDTH)),
+        turbulence=aligned_zeros((n_entries if turbulent else 0, n_blocks, n_fields, WIDTH)),
+        inflow=aligned_zeros((n_turbines, n_blocks, WIDTH)),
+        wake_inflow=aligned_zeros((n_entries if uneven else 0, n_blocks, n_points, WIDTH)),
+        d_state=aligned_zeros((n_turbines, n_blocks, 2 + yawed, WIDTH)),
+        d_place=aligned_zeros((n_turbines, 3, WIDTH)),
     )
 
 

@@ -29,8 +29,8 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def chunk_edges(n_directions: int, work: float = np.inf) -> list[int]:
-    """Even runs of directions, as many as the work is worth."""
-    n_chunks = int(np.clip(work / WORK_PER_CHUNK, 1, min(n_directions, 64)))
+    """Even runs of directions, as many as the work is worth: a power of two, which threads share out evenly."""
+    n_chunks = min(2 ** round(np.log2(np.clip(work / WORK_PER_CHUNK, 1, 64))), n_directions)
     return np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 from wflo_mdao.physics.jit import inline, part_protocol
 from wflo_mdao.physics.lane_math import any_lane, exp, log
-from wflo_mdao.physics.lanes import Lanes, maximum, minimum, spread, sqrt, where
+from wflo_mdao.physics.lanes import Lanes, maximum, minimum, spread, spread_like, sqrt, where
 from wflo_mdao.physics.overlap import rotor_overlap
 from wflo_mdao.plant.wake_model import WakeModel
 
@@ -93,7 +93,7 @@ class PointShareTurbulence(NamedTuple):
         waked_share: Lanes,
     ) -> Added:
         strength, by_ct = source
-        zero = spread(0.0)
+        zero = spread_like(0.0, dx)
         reached = (dx <= 15.0 * diameter) & (abs(dy) < 2.0 * diameter) & (waked_share > 0.0)
         if not any_lane(reached):
             return Added(zero, zero, zero, zero, zero)
@@ -133,7 +133,7 @@ class OverlapTurbulence(NamedTuple):
         strength, by_ct, by_ti, initial_radius, radius_ct, growth = source
         share, share_radius, share_dy = rotor_overlap(initial_radius + growth * dx, target_diameter / 2, dy, dz)
         if not any_lane(share > 0.0):
-            zero = spread(0.0)
+            zero = spread_like(0.0, dx)
             return Added(zero, zero, zero, zero, zero)
         full = strength * _decay(self.law, dx, diameter)
         value, by_radius = full * share, full * share_radius

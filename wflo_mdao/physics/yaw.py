@@ -11,7 +11,8 @@ import numpy as np
 from wflo_mdao.physics.arrays import TurbineArrays
 from wflo_mdao.physics.jit import inline
 from wflo_mdao.physics.lane_math import lane_sum, sin
-from wflo_mdao.physics.lanes import WIDTH, Lanes, load, maximum, spread, sqrt, store
+from wflo_mdao.physics.lane_memory import Bundle, load, store
+from wflo_mdao.physics.lanes import WIDTH, Lanes, maximum, spread, sqrt
 from wflo_mdao.physics.sweep_work import CT, SPEED, SweepWork
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.plant.wake_model import WakeModel
@@ -72,7 +73,7 @@ def bend(yaw: Yaw, dx: float, diameter: float) -> tuple[float, float, float, flo
 
 
 @inline
-def deflection(work: SweepWork, block: int, source: int, way: tuple[float, ...]) -> tuple[Lanes, Lanes, Lanes]:
+def deflection(work: SweepWork, block: int, source: Bundle, way: tuple[Lanes, ...]) -> tuple[Lanes, Lanes, Lanes]:
     """How far the wake has moved to the right, and that by dx and by its first angle. `way` is from `bend`."""
     skew = load(work.turn, (block, source, SKEW))
     square = skew * skew

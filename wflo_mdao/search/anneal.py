@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wflo_mdao.physics import pairs
+from wflo_mdao.physics.pair_model import PairModel, own_count
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.anneal_kernel import TRIALS, anneal_lifts, sample_changes
 from wflo_mdao.search.budget import Allowance
@@ -42,7 +43,7 @@ class Chain(NamedTuple):
         return self.temperature * _COOLING**progress * _QUENCH ** max(0.0, (progress - 0.85) / 0.15)
 
 
-def typical_change(model: pairs.PairModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
+def typical_change(model: PairModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
     """The GWh that a step of a quarter of the turbines' mean distance gains or loses, and the seconds of a move."""
     state, changes = pairs.loaded_state(model, layout.x, layout.y)[0], np.zeros(_SAMPLES)
     started = time.perf_counter()
@@ -51,10 +52,10 @@ def typical_change(model: pairs.PairModel, site: Site, layout: Scored, stream: S
 
 
 def anneal_task(
-    model: pairs.PairModel, site: Site, chain: Chain, span: tuple[float, float], stream: Stream, allowance: Allowance
+    model: PairModel, site: Site, chain: Chain, span: tuple[float, float], stream: Stream, allowance: Allowance
 ) -> tuple[Scored, Scored, int]:
     """Cool through this `span` of the schedule. Returns the last layout, the best layout and the number of moves."""
-    started, moves, n = time.monotonic(), 0, pairs.own_count(model)
+    started, moves, n = time.monotonic(), 0, own_count(model)
     state, energy = pairs.loaded_state(model, chain.layout.x, chain.layout.y)
     best = np.r_[energy, chain.layout.x, chain.layout.y]
     batch = max(1, min(int(moves_in_a_second(model) * _BATCH_SECONDS / TRIALS), 4 * n))
@@ -66,13 +67,13 @@ def anneal_task(
     return Scored(energy, state.x[:n], state.y[:n]), Scored.from_row(best), moves
 
 
-def moves_in_a_second(model: pairs.PairModel) -> float:
+def moves_in_a_second(model: PairModel) -> float:
     """Roughly, on one core. Unlike a measurement it is the same everywhere, so results may depend on it."""
     return 1.5e9 / (len(model.kind) * (len(model.sin) + 50))
 
 
 def anneal(
-    run: Run, model: pairs.PairModel, site: Site, chains: Callable[[], list[Chain]], until: float, detour: bool = False
+    run: Run, model: PairModel, site: Site, chains: Callable[[], list[Chain]], until: float, detour: bool = False
 ) -> list[Scored]:
     """Each chain's best layout. The run is offered the leader after every round, and can be resumed there.
 

@@ -7,7 +7,8 @@ pays for one set of wakes instead of two.
 import math
 
 from wflo_mdao.physics.jit import inline, kernel
-from wflo_mdao.physics.pairs import PairModel, PairState, n_own, worth
+from wflo_mdao.physics.pair_model import PairModel, PairState, n_own
+from wflo_mdao.physics.pairs import worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.site import (
     Site,

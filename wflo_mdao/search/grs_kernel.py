@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from wflo_mdao.physics.jit import kernel
 from wflo_mdao.physics.outline import project, signed_distance
-from wflo_mdao.physics.pairs import PairModel, PairState, n_own, worth
+from wflo_mdao.physics.pair_model import PairModel, PairState, n_own
+from wflo_mdao.physics.pairs import worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.site import SLACK, Site, Stream, has_room, random_turbine, uniform
 

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial.distance import pdist
 
 from wflo_mdao.physics.outline import boundary_margins
-from wflo_mdao.physics.spacing import ABSENT_MARGIN, pair_margins
+from wflo_mdao.physics.spacing import ABSENT_MARGIN, all_margins, pair_margins
 from wflo_mdao.plant.values import Floats, Ints
 from wflo_mdao.search.evaluator import Point, Pullback, judge
 from wflo_mdao.search.goal import Goal
@@ -75,8 +74,7 @@ class KernelEvaluator:
 
     def _point(self, design: Floats, x: Floats, y: Floats, energy: Floats) -> Point:
         site = self._site
-        margins = np.concatenate([boundary_margins(site.outline, x, y)[0], pdist(np.column_stack([x, y]))])
-        margins[self._n :] -= site.spacing
+        margins = np.concatenate([boundary_margins(site.outline, x, y)[0], all_margins(x, y, site.spacing)])
         margins[self._exempt] = ABSENT_MARGIN
         margins /= site.diameter
         return judge(design, self._goal.of(energy.sum(), self._n)[0], margins, 0, ACCEPTED_OVERSTEP / site.diameter)

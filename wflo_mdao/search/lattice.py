@@ -7,6 +7,7 @@ import numpy as np
 from wflo_mdao.physics import pairs
 from wflo_mdao.physics.jit import inline, kernel
 from wflo_mdao.physics.outline import rough_distance
+from wflo_mdao.physics.pair_model import PairModel, PairState, n_own
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.repair import push_apart
 from wflo_mdao.search.site import SLACK, Site, Stream
@@ -91,10 +92,10 @@ def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Float
 
 @kernel
 def score_lattices(
-    model: pairs.PairModel, site: Site, state: pairs.PairState, stream: Stream, lattices: Floats, result: Floats
+    model: PairModel, site: Site, state: PairState, stream: Stream, lattices: Floats, result: Floats
 ) -> None:
     """Fill each row of `result` with the energy, then x, then y. The energy is -inf where the cut failed."""
-    n = pairs.n_own(model)
+    n = n_own(model)
     for k in range(len(lattices)):
         result[k, 0] = -np.inf
         if cut_lattice(site, stream, lattices[k], state.x, state.y, result[k, 1 : n + 1]):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from wflo_mdao.physics.jit import kernel
-from wflo_mdao.physics.pairs import PairModel, PairState, loaded_state, n_own, with_count, worth
+from wflo_mdao.physics.pair_model import PairModel, PairState, n_own, with_count
+from wflo_mdao.physics.pairs import loaded_state, worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.repair import settle
 from wflo_mdao.search.site import Site, Stream, random_point

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from wflo_mdao.physics import pairs
 from wflo_mdao.physics.outline import boundary_margins
+from wflo_mdao.physics.pair_model import PairModel, new_state, own_count
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.anneal import Scored, moves_in_a_second
 from wflo_mdao.search.budget import Allowance
@@ -20,14 +20,14 @@ _SAME_ANGLE, _SAME_SHAPE = 0.03, 0.05
 
 
 def lattice_task(
-    model: pairs.PairModel, site: Site, start: Positions, pool: Floats, seed: int, allowance: Allowance
+    model: PairModel, site: Site, start: Positions, pool: Floats, seed: int, allowance: Allowance
 ) -> tuple[Floats, int]:
     """Rows of a pool are a lattice, its energy, x and y. Half of the new lattices lie near those in the pool.
 
     `start` places the turbines that may not move.
     """
-    started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), pairs.own_count(model), 0
-    state, stream, found = pairs.new_state(model), new_stream(rng), [pool]
+    started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), own_count(model), 0
+    state, stream, found = new_state(model), new_stream(rng), [pool]
     state.x[:n], state.y[:n] = start
     batch = int(np.clip(0.015 * moves_in_a_second(model) / n, 1, 200))
     pinned = np.delete(start, site.movable, axis=1)
@@ -56,9 +56,9 @@ def _best_distinct(rows: Floats) -> Floats:
     return np.array(kept).reshape(-1, rows.shape[1])
 
 
-def search_lattices(run: Run, model: pairs.PairModel, site: Site, until: float) -> None:
+def search_lattices(run: Run, model: PairModel, site: Site, until: float) -> None:
     """Improve the pool of lattices in the run's memory. It stays empty if the site is nearly full."""
-    n, width = pairs.own_count(model), run.workers.width(run.budget)
+    n, width = own_count(model), run.workers.width(run.budget)
     assert run.evaluator.placement is not None
     start = run.evaluator.placement.positions(run.best.design)
     n_rounds = max(

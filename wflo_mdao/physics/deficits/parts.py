@@ -1,9 +1,10 @@
 """What a deficit model provides, and the pieces that models share."""
 
+import math
 from typing import NamedTuple, Protocol
 
 from wflo_mdao.physics.jit import inline, part_protocol
-from wflo_mdao.physics.lane_math import exp
+from wflo_mdao.physics.lane_math import rough_exp2
 from wflo_mdao.physics.lanes import Lanes, maximum, minimum, sqrt, where
 
 SOURCE_FIELDS = 8
@@ -63,7 +64,8 @@ def gaussian_profile(sigma: Lanes, dy: Lanes, dz: Lanes, wec: float) -> Profile:
     inverse = 1.0 / sigma
     curvature = inverse * inverse * (1.0 / (wec * wec))
     spread_squared = (dy * dy + dz * dz) * curvature
-    share = exp((inverse * inverse) * ((dy * dy + dz * dz) * (-0.5 / (wec * wec))))  # least work after the division
+    exponent = (dy * dy + dz * dz) * (-0.5 / math.log(2) / (wec * wec))
+    share = rough_exp2((inverse * inverse) * exponent)  # least work after the division
     widening = share * spread_squared
     return Profile(share, widening * inverse, -share * dy * curvature, widening * (1.0 / wec))
 
