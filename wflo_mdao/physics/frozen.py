@@ -21,19 +21,18 @@ _SEARCH_SIGMAS = 3.5
 _BLENDS = (0.0, 0.005, 0.015, 0.05, 0.15, 0.5, 5.0)
 
 
+def wakes_are_independent(study: Study) -> bool:
+    """Whether a wake feels the wakes that reach its source through the thrust alone."""
+    wake = study.wake
+    return wake["turbulence"] == "off" and not wake["deficit_scale"].startswith("local") and not study.steering
+
+
 def freezing_is_exact(study: Study) -> bool:
     wake, ti = study.wake, study.wind.turbulence_intensity
     constant_ct = all(np.all(ct.coefficients == ct.coefficients[0]) for ct in thrust_curves(study.joined()))
     one_ti = not wake.needs_turbulence or (ti is not None and np.ptp(ti) == 0)
-    independent = wake["turbulence"] == "off" and not wake["deficit_scale"].startswith("local")
-    return bool(
-        constant_ct
-        and one_ti
-        and not study.steering
-        and independent
-        and wake["rotor_points"] == 1
-        and study.speed_up is None
-    )
+    one_point = wake["rotor_points"] == 1
+    return bool(constant_ct and one_ti and one_point and wakes_are_independent(study) and study.speed_up is None)
 
 
 class FrozenWakes:

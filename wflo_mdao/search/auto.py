@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.frozen import wakes_are_independent
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.anneal import Chain, Scored, anneal_task, typical_change
 from wflo_mdao.search.anneal_kernel import TRIALS
@@ -14,7 +16,7 @@ from wflo_mdao.search.seeding import lattice_task
 from wflo_mdao.search.site import new_stream, random_point, random_step
 
 # The race's share of the budget goes by how well its pair model stands in for the objective.
-_SHARE_IF_EXACT, _SHARE_IF_ENERGY, _SHARE_OTHERWISE = 0.96, 0.5, 0.2
+_SHARE_IF_EXACT, _SHARE_IF_CLOSE, _SHARE_IF_ENERGY, _SHARE_OTHERWISE = 0.96, 0.85, 0.5, 0.2
 _POLISH_TOLERANCE = 1e-7
 _REHEAT_SHARE = 0.7  # of hops; the rest are kicks
 
@@ -26,11 +28,16 @@ def auto(run: Run) -> None:
         _polish(run, run.best.design, 0.3)
     run.mark(began=True)
     if placement and run.may_evaluate():
-        share = _SHARE_IF_EXACT if placement.farm.freezes_exactly else _SHARE_IF_ENERGY
         race = Race(run, placement)
-        race.run(share if is_energy else _SHARE_OTHERWISE)
+        race.run(_race_share(placement.farm) if is_energy else _SHARE_OTHERWISE)
         _polish_leaders(run, placement, race.leaders)
     _hop(run, race, 0.005)
+
+
+def _race_share(farm: Farm) -> float:
+    if farm.freezes_exactly:
+        return _SHARE_IF_EXACT
+    return _SHARE_IF_CLOSE if wakes_are_independent(farm.study) and not farm.study.speed_up else _SHARE_IF_ENERGY
 
 
 def refine(run: Run) -> None:
