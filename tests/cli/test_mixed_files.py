@@ -126,8 +126,15 @@ def test_names_with_backslashes_or_from_home(monkeypatch):
 
 def test_fixed_names_as_people_type_them():
     assert load("fixed: 01, B").layout.fixed.all()
-    with pytest.raises(wf.InputError, match=r"its turbines are '01', 'B'.*needs quotes"):
-        load("fixed: [01]")
+    assert load("fixed: [01]").layout.fixed.tolist() == [True, False]
+    with pytest.raises(wf.InputError, match="its turbines are '01', 'B'"):
+        load("fixed: [1]")
+
+
+def test_names_that_look_like_numbers_keep_their_spelling():
+    Path("named.yaml").write_text("base: iea37-16\nname: 1.10\nlayout: {x: [0, 500], y: [0, 0], names: [01, 1e3]}")
+    study = wf.load_study("named.yaml")
+    assert (study.name, study.layout.names) == ("1.10", ("01", "1e3"))
 
 
 def test_replacing_the_studys_crs_is_pointed_out():

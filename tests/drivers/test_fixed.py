@@ -18,7 +18,7 @@ from tests.farms import (
     with_fixed,
     with_neighbours,
 )
-from wflo_mdao.plant.study import FEASIBILITY_TOLERANCE
+from wflo_mdao.plant.feasibility import FEASIBILITY_TOLERANCE
 
 STUDY = with_neighbours(with_fixed(random_study(0, "iea37", mixed=False, size=1000.0)), 1000.0)
 OLDER = wf.Layout(STUDY.layout.x, STUDY.layout.y, STUDY.layout.names, STUDY.layout.fixed, STUDY.layout.fixed)

@@ -69,7 +69,7 @@ def load(content):
     Path("site.yaml").write_text(json.dumps(content))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wf.InputWarning)
-        warnings.filterwarnings("ignore", category=RuntimeWarning)  # numpy's, on 1e300; a user gets no exception
+        warnings.simplefilter("error", RuntimeWarning)
         return wf.load_study("site.yaml")
 
 

@@ -45,13 +45,15 @@ def optimize(
 ) -> None:
     """Find a better layout. Ctrl-C stops early and keeps the best so far."""
     from wflo_mdao.cli.progress import progress_display
+    from wflo_mdao.cli.summary_text import summary_text
     from wflo_mdao.groups.layout_problem import layout_problem
-    from wflo_mdao.io.result import ResultFolder, run_record
+    from wflo_mdao.io.result import ResultFolder
+    from wflo_mdao.io.run_record import run_record
     from wflo_mdao.io.writers import mapped_csv
     from wflo_mdao.io.yaw_table import yaw_csv
     from wflo_mdao.plant.economics import Economics
     from wflo_mdao.report.steering import serial_refine
-    from wflo_mdao.report.summary import UNITS, baseline, evaluate, gain_figures, summary_text, warn_if_gain_is_coarse
+    from wflo_mdao.report.summary import UNITS, baseline, evaluate, gain_figures, warn_if_gain_is_coarse
 
     if objective in ("coe", "profit") and study.economics is None:
         say("Warning: the study has no economics, so these are the default costs, of a land-based farm.")

@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wflo_mdao.drivers.executors import process_workers
+from wflo_mdao.drivers.inner_run import lending_model, run_within
 from wflo_mdao.drivers.interrupt import interruptible
 from wflo_mdao.drivers.model_evaluator import ModelEvaluator
-from wflo_mdao.drivers.parallel import ParallelDriver
+from wflo_mdao.drivers.parallel import ModelCopyingDriver
+from wflo_mdao.drivers.recipe import Recipe
 from wflo_mdao.drivers.replica import Replica
-from wflo_mdao.drivers.wrapping import Recipe, WrappingDriver, lending_model, run_within
+from wflo_mdao.drivers.wrapping import WrappingDriver
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.budget import Allowance, Budget
@@ -55,13 +57,8 @@ class _Task(NamedTuple):
 _Result = tuple[int, Floats, int, float]  # the job's number, its design variables, evaluations and seconds
 
 
-class BatchDriver(WrappingDriver, ParallelDriver):
+class BatchDriver(WrappingDriver, ModelCopyingDriver):
     """Runs go in parallel if the problem is the plain layout problem, or if `problem_builder` is given."""
-
-    def _declare_options(self) -> None:
-        super()._declare_options()
-        desc = "A function that builds this problem in a worker"
-        self.options.declare("problem_builder", None, recordable=False, desc=desc)
 
     def _n_jobs(self) -> int:
         raise NotImplementedError

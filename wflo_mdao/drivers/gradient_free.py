@@ -8,7 +8,7 @@ from typing import Any
 
 import openmdao.api as om
 
-from wflo_mdao.drivers.parallel import ParallelDriver
+from wflo_mdao.drivers.parallel import ModelCopyingDriver
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.evaluator import Evaluator, same
 from wflo_mdao.search.placement import Placement
@@ -17,15 +17,10 @@ from wflo_mdao.search.workers import Workers
 _WORK_PER_THREAD = 10_000  # turbines² x wind states
 
 
-class GradientFreeDriver(ParallelDriver):
+class GradientFreeDriver(ModelCopyingDriver):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.supports["gradients"] = self.supports["equality_constraints"] = False
-
-    def _declare_options(self) -> None:
-        super()._declare_options()
-        desc = "A function that builds this problem in a worker"
-        self.options.declare("problem_builder", None, recordable=False, desc=desc)
 
     def _checked_placement(self, evaluator: Evaluator) -> Placement:
         name, placement = self._get_name(), evaluator.placement

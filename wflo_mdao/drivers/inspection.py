@@ -17,8 +17,9 @@ from wflo_mdao.groups.wind_farm import SPACING_FORMS
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.steering import SteeredFarm, build_farm
 from wflo_mdao.plant.errors import InputError
-from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.study import FEASIBILITY_TOLERANCE, Study
+from wflo_mdao.plant.feasibility import FEASIBILITY_TOLERANCE
+from wflo_mdao.plant.layout import FARTHEST, Layout
+from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.values import Ints
 from wflo_mdao.search.goal import Goal
 
@@ -55,7 +56,7 @@ class Inspection:
             return None
         get_val, path = self._adapter.problem.get_val, self._boundary.pathname
         x, y = (get_val(f"{path}.{name}", "m") for name in POSITIONS)
-        if not np.abs([x, y]).max() < 1e9:
+        if not np.abs([x, y]).max() < FARTHEST:
             return None
         layout = self.study.slots.moved_to(x, y)
         return layout.subset(get_val(f"{path}.{SWITCHES}") > 0.5) if self.study.count_range else layout

@@ -10,6 +10,8 @@ from wflo_mdao.drivers.replica import Replica
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.search.workers import Workers
 
+ELSEWHERE = ("executor", "scheduler")  # options whose workers may not see our files
+
 
 class ParallelDriver(LayoutDriver):
     def _declare_options(self) -> None:
@@ -32,6 +34,15 @@ class ParallelDriver(LayoutDriver):
             if executor
             else local(min(self._cores, most or self._cores))
         )
+
+
+class ModelCopyingDriver(ParallelDriver):
+    """Its tasks may need the user's whole model."""
+
+    def _declare_options(self) -> None:
+        super()._declare_options()
+        desc = "A function that builds this problem in a worker"
+        self.options.declare("problem_builder", None, recordable=False, desc=desc)
 
     def _replica_of_model(self) -> Replica:
         return Replica(self.options["problem_builder"], self._adapter, self.options["constraint_tolerance"])

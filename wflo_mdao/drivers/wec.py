@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wflo_mdao.components.base import FlowComponent
+from wflo_mdao.drivers.inner_run import changed, lending_model, run_within
 from wflo_mdao.drivers.pyoptsparse import TOLERANCE_SETTINGS
-from wflo_mdao.drivers.wrapping import WrappingDriver, changed, lending_model, run_within
+from wflo_mdao.drivers.wrapping import WrappingDriver
 from wflo_mdao.physics.steering import build_farm
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.values import finite_vector, require

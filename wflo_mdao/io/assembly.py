@@ -102,9 +102,7 @@ def _with_fixed(layout: Layout, names: Sequence[str]) -> Layout:
         return layout.with_fixed(names)
     except InputError as error:
         known = ", ".join(map(repr, layout.names[:6])) + ", ..." * (len(layout) > 6)
-        is_padded = any(name.startswith("0") and name.lstrip("0") in names for name in layout.names)
-        hint = ". In a study file, a name such as 01 needs quotes" * is_padded
-        raise InputError(f"{error}; its turbines are {known}{hint}") from None
+        raise InputError(f"{error}; its turbines are {known}") from None
 
 
 def _counted(arguments: dict[str, Any]) -> Study:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wflo_mdao.plant.counts import checked_range
 from wflo_mdao.plant.errors import InputError
 
 
@@ -16,9 +17,4 @@ def parse_counts(given: Any) -> int | tuple[int, int]:
     )
     if not is_whole or len(parts) not in ((2,) if isinstance(given, list | tuple) else (1, 2)):
         raise InputError(f"{given!r} is neither a whole number of turbines nor a range such as 5:60")
-    if len(parts) == 1:
-        return int(parts[0])
-    fewest, most = map(int, parts)
-    if not 1 <= fewest <= most:
-        raise InputError(f"the range of counts is {fewest}:{most}, but must rise from 1 or more")
-    return fewest, most
+    return int(parts[0]) if len(parts) == 1 else checked_range([int(part) for part in parts])

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wflo_mdao.io.flags import is_fixed
 from wflo_mdao.io.frame import Frame
 from wflo_mdao.io.position_columns import POSITIONS, read_positions
 from wflo_mdao.io.source import Source
@@ -20,8 +21,6 @@ _NAMES = ("name", "turbine_name", "turbine_id", "id", "turbine", "label", "wtg",
 _NAME = Column((*_NAMES, "turbine_no", "turbine_number", "wtg_no"), ranked=True)
 _TYPE = Column(("type", "turbine_type"))
 _FIXED = Column(("fixed", "is_fixed", "locked"))
-_FLAGS = dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "x", "fixed"], True)
-_FLAGS |= dict.fromkeys(["no", "n", "false", "f", "0", "0.0", "", "-", "free"], False)
 _LAYOUT = Wanted("layout", POSITIONS, headerless=[("x", "y"), ("name", "x", "y")])
 
 
@@ -57,10 +56,7 @@ def _fixed(table: Table) -> list[bool] | None:
     if not table.has(_FIXED):
         return None
     cells = table.cells(index := table.index(_FIXED))
-    for row, cell in enumerate(cells):
-        if cell.lower() not in _FLAGS:
-            raise InputError(f"{table.place(row, index)}: {cell!r} must be yes or no")
-    return [_FLAGS[cell.lower()] for cell in cells]
+    return [is_fixed(cell, table.place(row, index)) for row, cell in enumerate(cells)]
 
 
 def layout_csv(layout: Layout, extra: Mapping[str, ArrayLike] | None = None) -> str:

@@ -3,27 +3,18 @@
 import itertools
 import json
 import os
-import platform
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from wflo_mdao import __version__
 from wflo_mdao.atomic import writing
 from wflo_mdao.io.layout_table import layout_csv
 from wflo_mdao.io.output import claim
 from wflo_mdao.io.writers import LAYOUT_FILES
-from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.study import Study
-
-FORMAT_VERSION = 1
 
 _FILES = (
     *LAYOUT_FILES,
@@ -31,41 +22,6 @@ _FILES = (
     *("layout.png", "starts.png", "generations.png", "counts.png", "prices.png", "pareto.png"),
 )
 _CHECKPOINT = "checkpoint.json"
-_LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
-
-
-def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any) -> dict[str, Any]:
-    """What it takes to understand a run and to repeat it."""
-    return {
-        "format_version": FORMAT_VERSION,
-        "method": method,
-        "seed": outcome.seed,
-        "seconds": outcome.seconds,
-        "evaluations": outcome.evaluations,
-        "interrupted": outcome.interrupted,
-        **outcome.details,
-        "settings": {
-            "driver": options | outcome.limits,
-            "evaluator": outcome.evaluator,
-            "min_spacing_m": study.min_spacing,
-            "wake": {"preset": study.wake.preset} | study.wake.settings,
-            **({"count_range": study.count_range} if study.count_range else {}),
-            **({"economics": _plain_economics(study.economics)} if study.economics else {}),
-            **({"steering": study.steering.settings} if study.steering else {}),
-            **({"crs": study.crs} if study.crs else {}),
-            **({"user_crs": study.user_crs} if study.user_crs else {}),
-            **({"n_fixed": int(study.layout.fixed.sum())} if study.layout.fixed.any() else {}),
-            **({"n_neighbours": study.neighbour_positions.shape[1]} if study.neighbours else {}),
-            "n_directions": len(study.wind.directions),
-            "n_wind_states": study.wind.n_states,
-        },
-        "versions": {"wflo_mdao": __version__, "python": platform.python_version()}
-        | {name: version(name) for name in _LIBRARIES},
-    }
-
-
-def _plain_economics(economics: Economics) -> dict[str, Any]:
-    return {name: np.asarray(value).tolist() for name, value in vars(economics).items() if value is not None}
 
 
 def _method_tables(layout: Layout, figures: dict[str, Any]) -> dict[str, str]:

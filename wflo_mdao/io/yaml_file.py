@@ -19,6 +19,7 @@ from wflo_mdao.plant.limits import check_limit
 YAML_SUFFIXES = (".yaml", ".yml")
 
 _DEEPEST = 50
+_NAME_KEYS = ("name", "names", "fixed", "turbine_identifiers")  # under which 01 and 1.10 are no numbers
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD = "tag:yaml.org,2002:"
 _PLAIN_TAGS = {None, "!", *(_STANDARD + name for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
@@ -80,7 +81,15 @@ class _Loader:
             raise InputError(f"holds {len(documents)} YAML documents; remove the `---` between them")
         return documents[0]
 
-    def _value(self, event: Any, events: Iterator[Any], anchors: dict[str, _Value], path: Path, depth: int) -> _Value:
+    def _value(
+        self,
+        event: Any,
+        events: Iterator[Any],
+        anchors: dict[str, _Value],
+        path: Path,
+        depth: int,
+        is_name: bool = False,
+    ) -> _Value:
         line, before = f"line {event.start_mark.line + 1}", self._count
         if depth > _DEEPEST:
             raise InputError(f"{line}: nested more than {_DEEPEST} deep")
@@ -97,16 +106,19 @@ class _Loader:
             raise InputError(f"{line}: the tag {event.tag.replace(_STANDARD, '!!')} is not read; give plain values")
         elif isinstance(event, yaml.ScalarEvent):
             self._count += 1
-            result = _scalar(event), 1, 0
+            value = _scalar(event)
+            result = event.value if is_name and type(value) in (int, float) else value, 1, 0
         else:
-            items, lines, height = [], [], 0
+            items: list[Any] = []
+            lines, height, is_mapping = [], 0, isinstance(event, yaml.MappingStartEvent)
             while not isinstance(inner := next(events), yaml.CollectionEndEvent):
-                item, _, below = self._value(inner, events, anchors, path, depth + 1)
+                names = len(items) % 2 == 1 and items[-1] in _NAME_KEYS if is_mapping else is_name
+                item, _, below = self._value(inner, events, anchors, path, depth + 1, names)
                 items.append(item)
                 lines.append(inner.start_mark.line + 1)
                 height = max(height, below)
             self._count += 1
-            value = _mapping(items, lines) if isinstance(event, yaml.MappingStartEvent) else items
+            value = _mapping(items, lines) if is_mapping else items
             result = value, self._count - before, height + 1
         if event.anchor:
             anchors[event.anchor] = result

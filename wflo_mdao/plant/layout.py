@@ -11,7 +11,7 @@ from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.limits import check_limit
 from wflo_mdao.plant.values import Floats, Frozen, Ints, finite_vector, require, same_length
 
-_FARTHEST = 1e9  # m; beyond any map projection
+FARTHEST = 1e9  # m; beyond any map projection
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -39,7 +39,7 @@ class Layout(Frozen):
         x, y = finite_vector("x", x), finite_vector("y", y)
         check_limit("turbines", len(x))
         for axis, values in (("x", x), ("y", y)):
-            require(axis, values, np.abs(values) < _FARTHEST, "a position on Earth, in m")
+            require(axis, values, np.abs(values) < FARTHEST, "a position on Earth, in m")
         names = tuple(f"T{i + 1}" for i in range(len(x))) if names is None else tuple(map(str, names))
         indices = np.zeros(len(x)) if types is None else finite_vector("types", types, minimum=0)
         require("types", indices, (indices == np.round(indices)) & (indices < 2**31), "the index of a turbine type")

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.turbine import Turbine
-from wflo_mdao.plant.values import Frozen
+from wflo_mdao.plant.values import Floats, Frozen
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -25,3 +27,7 @@ class Neighbour(Frozen):
             raise InputError("a Neighbour is a Layout, and a Turbine or a list of them")
         layout.check_types(len(types))
         self._assign(layout=layout, turbine_types=types)
+
+
+def positions_of(neighbours: tuple[Neighbour, ...]) -> Floats:
+    return np.hstack([np.zeros((2, 0)), *([each.layout.x, each.layout.y] for each in neighbours)])

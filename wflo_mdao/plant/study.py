@@ -5,24 +5,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.counts import around_fixed, check_room, checked_range, starting_grid, with_slots
 from wflo_mdao.plant.curve import Curve
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.feasibility import violations
 from wflo_mdao.plant.layout import Layout
-from wflo_mdao.plant.limits import LIMITS, check_limit
-from wflo_mdao.plant.neighbour import Neighbour
+from wflo_mdao.plant.limits import check_limit
+from wflo_mdao.plant.neighbour import Neighbour, positions_of
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.values import Floats, Frozen, finite_number
 from wflo_mdao.plant.wake_model import WakeModel
 from wflo_mdao.plant.wind_rose import WindRose
-
-FEASIBILITY_TOLERANCE = 1e-3  # m
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -100,7 +99,7 @@ class Study(Frozen):
             )
         if speed_up:
             speed_up.check_covers(boundary.bounds)
-        count_range = None if count_range is None else _checked_range(count_range)
+        count_range = None if count_range is None else checked_range(count_range)
         if isinstance(layout, Layout):
             layout.check_types(len(types))
         used = np.unique(layout.types) if isinstance(layout, Layout) else [0]
@@ -111,13 +110,13 @@ class Study(Frozen):
             with located("the farm with its neighbours"):
                 check_limit("turbines", own + sum(len(each.layout) for each in neighbours))
         with located("neighbours"):
-            boundary = boundary.clear_of(_positions(neighbours), min_spacing)
+            boundary = boundary.clear_of(positions_of(neighbours), min_spacing)
         generated = not isinstance(layout, Layout)
         if not isinstance(layout, Layout):
             count = count_range[0] if layout is None and count_range else layout
-            layout = _starting_grid(boundary, count, types, min_spacing)
+            layout = starting_grid(boundary, count, types, min_spacing)
         elif count_range and layout.fixed.all() and len(layout) < count_range[1]:
-            layout = _around_fixed(layout, boundary, max(count_range[0], len(layout) + 1), types, min_spacing)
+            layout = around_fixed(layout, boundary, max(count_range[0], len(layout) + 1), types, min_spacing)
         if wake.needs_turbulence and wind.turbulence_intensity is None:
             raise InputError(f"wake model {wake.preset!r}, as set, needs the wind's turbulence_intensity")
         self._assign(
@@ -134,7 +133,7 @@ class Study(Frozen):
             crs=crs,
             user_crs=user_crs,
             count_range=count_range,
-            slots=_slots(layout, count_range, boundary) if count_range else layout,
+            slots=with_slots(layout, count_range, boundary) if count_range else layout,
             min_spacing=min_spacing,
             layout_is_generated=generated,
             _spacing=spacing,
@@ -163,7 +162,7 @@ class Study(Frozen):
     @property
     def neighbour_positions(self) -> Floats:
         """Two rows: the x and the y of every neighbouring turbine."""
-        return _positions(self.neighbours)
+        return positions_of(self.neighbours)
 
     def joined(self) -> "Study":
         """As the wind sees it: the neighbours follow the farm's own turbines, as types that make no power."""
@@ -183,7 +182,7 @@ class Study(Frozen):
 
     def with_count(self, count: int) -> "Study":
         """With so many turbines in all, and no range: those that are fixed, and the rest on a starting grid."""
-        layout = _around_fixed(self.layout, self.boundary, count, self.turbine_types, self.min_spacing)
+        layout = around_fixed(self.layout, self.boundary, count, self.turbine_types, self.min_spacing)
         return self.replace(
             layout=layout if layout.fixed.any() or len(self.turbine_types) > 1 else count, count_range=None
         )
@@ -217,7 +216,7 @@ class Study(Frozen):
     def check_capacity(self) -> None:
         """Raise an InputError if no layout can hold even the fewest turbines."""
         count = self.count_range[0] if self.count_range else self.n_turbines
-        _check_capacity(self.boundary, count - int(self.layout.fixed.sum()), self.min_spacing)
+        check_room(self.boundary, count - int(self.layout.fixed.sum()), self.min_spacing)
 
     def check_suits_other_model(self) -> None:
         """Raise an InputError if it has what a flow model of the user's own would leave out."""
@@ -231,24 +230,7 @@ class Study(Frozen):
 
     def violations_of(self, layout: Layout) -> list[str]:
         """The same for a layout of any count."""
-        found = []
-        outside = self._uncut_boundary.distance_outside(layout.x, layout.y) * ~layout.fixed
-        if count := np.count_nonzero(outside > FEASIBILITY_TOLERANCE):
-            worst = np.argmax(outside)
-            found.append(f"{count} outside the boundary, {layout.names[worst]} by {outside[worst]:.3f} m")
-        points = shapely.points(*np.hstack([[layout.x, layout.y], self.neighbour_positions]))
-        names = [*layout.names, *(f"the neighbours' {name}" for each in self.neighbours for name in each.layout.names)]
-        free = np.pad(~layout.fixed, (0, len(points) - len(layout)))
-        first, second = shapely.STRtree(points).query(points, "dwithin", self.min_spacing)
-        counts = (first < second) & (free[first] | free[second])
-        shortfall = np.where(counts, self.min_spacing - shapely.distance(points[first], points[second]), 0)
-        if count := np.count_nonzero(shortfall > FEASIBILITY_TOLERANCE):
-            worst = np.argmax(shortfall)
-            found.append(
-                f"{count} {'pair' if count == 1 else 'pairs'} closer than {self.min_spacing:g} m, "
-                f"{names[first[worst]]} and {names[second[worst]]} by {shortfall[worst]:.3f} m"
-            )
-        return found
+        return violations(layout, self._uncut_boundary, self.min_spacing, self.neighbours)
 
     def _check_economics(self) -> None:
         if self.economics is None:
@@ -259,73 +241,6 @@ class Study(Frozen):
         for count in self.count_range or [self.n_turbines]:
             with located(f"{count} turbines"):
                 self.economics.check_covers(powers[:count].sum())
-
-
-def _checked_range(counts: Any) -> tuple[int, int]:
-    is_pair = isinstance(counts, tuple | list) and len(counts) == 2
-    if not is_pair or not all(type(each) is int or isinstance(each, np.integer) for each in counts):
-        raise InputError(f"the range of counts must be two whole numbers, the fewest and the most, not {counts!r}")
-    most = LIMITS["turbines"]
-    if not 1 <= counts[0] <= counts[1] <= most:
-        raise InputError(f"the range of counts is {counts[0]}:{counts[1]}, but must rise within 1:{most}")
-    return int(counts[0]), int(counts[1])
-
-
-def _slots(layout: Layout, counts: tuple[int, int], boundary: Boundary) -> Layout:
-    if not counts[0] <= len(layout) <= counts[1]:
-        raise InputError(f"the layout has {len(layout)} turbines, outside the range of {counts[0]}:{counts[1]}")
-    if len(np.unique(layout.types[~layout.fixed])) > 1:
-        raise InputError("a range of counts needs turbines of one type, other than those that are fixed")
-    return layout.extended(counts[1], *boundary.geometry.representative_point().coords[0])
-
-
-def _positions(neighbours: tuple[Neighbour, ...]) -> Floats:
-    return np.hstack([np.zeros((2, 0)), *([each.layout.x, each.layout.y] for each in neighbours)])
-
-
-def _checked_count(count: Any) -> int:
-    if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
-        raise InputError(f"layout must be a Layout or a number of turbines of at least 1, not {count!r}")
-    with located("the layout"):
-        check_limit("turbines", int(count))
-    return int(count)
-
-
-def _starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
-    count = _checked_count(count)
-    if len(types) > 1:
-        raise InputError(f"with {len(types)} turbine types, a count is not enough: give a layout with their types")
-    _check_capacity(boundary, count, spacing)
-    return Layout(*boundary.grid(count))
-
-
-def _around_fixed(layout: Layout, boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
-    """Turbines that are not fixed lend their names and their type to those on the grid."""
-    count, fixed = _checked_count(count), layout.fixed
-    if (n_free := count - int(fixed.sum())) < 0:
-        raise InputError(f"{fixed.sum()} turbines are fixed, so the farm cannot have just {count}")
-    kept = layout.subset(fixed | (np.cumsum(~fixed) <= n_free))
-    if not n_free:
-        return kept
-    if len(types) > 1 and len(np.unique(layout.types[~fixed])) != 1:
-        raise InputError(
-            f"with {len(types)} turbine types, a count does not say which to add: "
-            "give a layout whose turbines that are not fixed are all of that type"
-        )
-    _check_capacity(boundary, n_free, spacing)
-    whole = kept.extended(count, 0.0, 0.0)
-    places = np.array([whole.x, whole.y])
-    places[:, ~whole.fixed] = boundary.grid(n_free, places[:, whole.fixed], spacing)
-    return whole.moved_to(*places)
-
-
-def _check_capacity(boundary: Boundary, count: int, spacing: float) -> None:
-    bound = boundary.capacity_bound(spacing)
-    if count > bound:
-        raise InputError(
-            f"{count} turbines do not fit: {spacing:g} m apart, no more than {bound:.0f} can stand on these "
-            f"{boundary.geometry.area / 1e6:.3g} km²"
-        )
 
 
 def _metres(spacing: float | str, diameter: float) -> float:

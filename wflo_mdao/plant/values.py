@@ -10,6 +10,8 @@ from wflo_mdao.plant.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+_LARGEST = 1e30  # far above any quantity here, and low enough that no power of it in the models overflows
+
 
 class Frozen:
     """Base of frozen dataclasses whose arrays are read-only too, also after unpickling."""
@@ -41,6 +43,7 @@ def finite_array(name: str, values: ArrayLike, *, minimum: float | None = None) 
     if array.size == 0:
         raise InputError(f"{name} is empty")
     require(name, array, np.isfinite(array), "a finite number")
+    require(name, array, np.abs(array) < _LARGEST, f"below {_LARGEST:g} in size")
     if minimum is not None:
         require(name, array, array >= minimum, f"at least {minimum:g}")
     return array

@@ -1,16 +1,12 @@
 """The inputs and settings of a run, as rows of text."""
 
-import platform
 from collections.abc import Mapping
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from wflo_mdao import __version__
 from wflo_mdao.plant.study import Study
-
-_LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
+from wflo_mdao.versions import versions
 
 
 def study_rows(study: Study) -> dict[str, str]:
@@ -50,9 +46,7 @@ def run_rows(study: Study, figures: dict[str, Any]) -> dict[str, str]:
         rows["Search"] = f"{figures['evaluations']:,} evaluations in {figures['seconds']:,.1f} s"
     if counts := settings.get("count_range"):
         rows["Range of counts"] = f"{counts[0]} to {counts[1]}"
-    libraries = (*_LIBRARIES, "floris") if study.wake.is_floris else _LIBRARIES
-    versions = {"wflo_mdao": __version__, "python": platform.python_version()} | {n: version(n) for n in libraries}
-    return rows | {"Versions": ", ".join(f"{name} {number}" for name, number in versions.items())}
+    return rows | {"Versions": ", ".join(f"{name} {number}" for name, number in versions(study.wake.is_floris).items())}
 
 
 def repeatability(figures: dict[str, Any]) -> str | None:

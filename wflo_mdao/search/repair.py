@@ -7,7 +7,7 @@ import numpy as np
 from wflo_mdao.physics.jit import inline, kernel
 from wflo_mdao.physics.outline import project
 from wflo_mdao.plant.values import Floats
-from wflo_mdao.search.site import SLACK, Site, Stream, has_room, random_point, uniform
+from wflo_mdao.search.site import SLACK, Site, Stream, has_room, random_point, squared_clearance, uniform
 
 _OVERSHOOT = 1.6  # pushing a pair further than it needs settles a crowd sooner
 
@@ -64,10 +64,7 @@ def _rehouse(site: Site, stream: Stream, x: Floats, y: Floats) -> None:
         widest, best_x, best_y = -1.0, 0.0, 0.0
         for _ in range(100):
             spot_x, spot_y = random_point(site, stream)
-            clearance = np.inf
-            for j in range(len(x)):
-                if j != i:
-                    clearance = min(clearance, (x[j] - spot_x) ** 2 + (y[j] - spot_y) ** 2)
+            clearance = squared_clearance(x, y, len(x), i, spot_x, spot_y)
             if clearance > widest:
                 widest, best_x, best_y = clearance, spot_x, spot_y
         if widest >= site.spacing**2:

@@ -7,7 +7,7 @@ from wflo_mdao.physics.pair_model import PairModel, PairState, n_own, with_count
 from wflo_mdao.physics.pairs import loaded_state, worth
 from wflo_mdao.plant.values import Floats
 from wflo_mdao.search.repair import settle
-from wflo_mdao.search.site import Site, Stream, random_point
+from wflo_mdao.search.site import Site, Stream, random_point, squared_clearance
 from wflo_mdao.search.slots import Slots
 
 _SPOTS = 300
@@ -21,9 +21,7 @@ def _best_spot(model: PairModel, site: Site, state: PairState, stream: Stream, t
     widest, highest, best_x, best_y = -1.0, -np.inf, 0.0, 0.0
     for _ in range(tries):
         x, y = random_point(site, stream)
-        clearance = site.spacing**2
-        for j in range(last):
-            clearance = min(clearance, (state.x[j] - x) ** 2 + (state.y[j] - y) ** 2)
+        clearance = min(squared_clearance(state.x, state.y, last, last, x, y), site.spacing**2)
         gain = worth(model, state, last, x, y, 1.0, False) if clearance >= site.spacing**2 else -np.inf
         if clearance > widest or gain > highest:
             widest, highest, best_x, best_y = clearance, gain, x, y

@@ -86,9 +86,19 @@ def random_step(site: Site, stream: Stream, x: float, y: float) -> tuple[float, 
     return step_from(site, stream, x, y, length)
 
 
+@inline
+def squared_clearance(xs: Floats, ys: Floats, count: int, i: int, x: float, y: float) -> float:
+    """From turbine i at (x, y) to the nearest of the others among the first `count`."""
+    least = np.inf
+    for j in range(count):
+        if j != i:
+            least = min(least, (xs[j] - x) ** 2 + (ys[j] - y) ** 2)
+    return least
+
+
 @kernel
 def has_room(site: Site, xs: Floats, ys: Floats, count: int, i: int, x: float, y: float) -> bool:
-    """Whether turbine i at (x, y) keeps its distance from the others among the first `count`."""
+    """Whether turbine i at (x, y) keeps its distance from the others among the first `count`. A count vectorises."""
     limit, crowding = max(site.spacing - SLACK, 0.0) ** 2, 0
     for j in range(count):
         crowding += ((xs[j] - x) ** 2 + (ys[j] - y) ** 2 < limit) & (j != i)

@@ -1,17 +1,13 @@
 """A layout as the points of a GIS file."""
 
-from typing import Any
-
 import shapely
 
+from wflo_mdao.io.flags import is_fixed
 from wflo_mdao.io.frame import Frame
-from wflo_mdao.io.gis.feature import Feature
 from wflo_mdao.io.gis.layer import read_parts, warn_unused
 from wflo_mdao.io.source import Source
 from wflo_mdao.plant.errors import InputError
 from wflo_mdao.plant.layout import Layout
-
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "1.0"), True) | dict.fromkeys(("false", "no", "n", "0", "0.0"), False)
 
 
 def read_gis_layout(source: Source, frame: Frame) -> Layout:
@@ -31,11 +27,5 @@ def read_gis_layout(source: Source, frame: Frame) -> Layout:
         types = ["0"] * len(points)
     x, y = shapely.get_coordinates([each.geometry for each in points]).T
     named = [f"T{k}" if name is None else str(name) for k, name in enumerate(names, start=1)]
-    return Layout(x, y, named, types, [_is_fixed(each) for each in points])
-
-
-def _is_fixed(point: Feature) -> Any:
-    flag = str(point.attribute("fixed") or False).strip().lower()
-    if flag not in _FLAGS:
-        raise InputError(f"{point.place}: fixed is {flag!r}, but must be true or false")
-    return _FLAGS[flag]
+    fixed = [is_fixed(str(each.attribute("fixed") or ""), f"{each.place}: fixed") for each in points]
+    return Layout(x, y, named, types, fixed)

@@ -15,6 +15,7 @@ from wflo_mdao.io.windio.resource import read_air_density, read_wind
 from wflo_mdao.io.windio.site import read_boundary, read_shapes
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.turbine import STANDARD_DENSITY
 from wflo_mdao.plant.wake_model import WakeModel
 
 
@@ -71,7 +72,7 @@ def system_inputs(path: Path, system: dict[str, Any], frame: Frame) -> Inputs:
     with located(f"{path}: site: energy_resource"):
         density = read_air_density(resource)
     return {
-        **({} if density in (None, 1.225) else {"air_density": lambda: density}),
+        **({} if density in (None, STANDARD_DENSITY) else {"air_density": lambda: density}),
         "name": lambda: name,
         "turbine": within("wind_farm", lambda: read_types(farm, density)),
         "layout": within("wind_farm", lambda: read_layout(farm, place)),

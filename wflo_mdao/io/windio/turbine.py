@@ -7,7 +7,7 @@ import numpy as np
 
 from wflo_mdao.io.windio.node import Node
 from wflo_mdao.plant.errors import InputError, InputWarning
-from wflo_mdao.plant.turbine import Turbine
+from wflo_mdao.plant.turbine import STANDARD_DENSITY, Turbine
 
 
 def read_turbine(node: Node, air_density: float | None = None) -> Turbine:
@@ -30,7 +30,7 @@ def read_turbine(node: Node, air_density: float | None = None) -> Turbine:
             turbine = Turbine.from_cp_curve(speeds=speeds, cp=cp, **arguments)
         else:
             owner.skip_aloud("generator_efficiency", reason="power is taken to be electrical already")
-            if air_density not in (None, 1.225):
+            if air_density not in (None, STANDARD_DENSITY):
                 raise InputError(f"the site's density of {air_density} can be honoured only with a Cp_curve")
             if "power_curve" not in performance:
                 return Turbine.from_rated_power(rated_speed=rated_speed, **arguments)

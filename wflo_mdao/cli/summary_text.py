@@ -1,0 +1,53 @@
+"""The figures of a layout, in short for a terminal."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.report.summary import UNITS, feasible_results
+
+
+def summary_text(figures: dict[str, Any]) -> str:
+    rows = {
+        "Study": f"{figures['study']}, {figures['n_turbines']} turbines",
+        "AEP": f"{figures['aep_gwh']:,.3f} GWh",
+        "Wake loss": f"{figures['wake_loss_percent']:.2f} % of {figures['ideal_aep_gwh']:,.3f} GWh",
+    }
+    if "steering_gain_percent" in figures:
+        rows["AEP"] += " with geometric yaw"
+        rows["Unsteered"] = f"{figures['aep_without_steering_gwh']:,.3f} GWh"
+        rows["Best yaw"] = (
+            "{aep_with_yaw_table_gwh:,.3f} GWh by Serial-Refine: {steering_gain_percent:+.2f} %, or "
+            "{steering_gain_with_error_percent:+.2f} % if the direction errs by {direction_error_deg:g}°"
+        ).format(**figures)
+    if "value_usd" in figures:
+        rows["Value"] = f"{figures['value_usd']:,.0f} USD a year"
+    if "profit_usd" in figures:
+        rows["COE"] = f"{figures['coe_usd_per_mwh']:,.3f} USD/MWh"
+        rows["Profit"] = (
+            f"{figures['profit_usd']:,.0f} USD a year, after costs of {figures['annual_cost_usd']:,.0f} USD"
+        )
+    if "gain_percent" in figures:
+        start, stopped = (
+            f"{figures['start_objective']:,.3f} {UNITS[figures['objective']]}",
+            ", interrupted" if figures["interrupted"] else "",
+        )
+        rows |= {
+            "Gain": f"{figures['gain_percent']:+.2f} % over the {figures['start']} ({start})",
+            "Gain at 1°": f"{figures['gain_at_1deg_percent']:+.2f} %",
+            "Search": f"{figures['method']}, seed {figures['seed']}, {figures['evaluations']:,} evaluations "
+            f"in {figures['seconds']:.1f} s{stopped}",
+        }
+    if results := feasible_results(figures):
+        low, middle, high = np.percentile(results, [0, 50, 100])
+        spread = f"{low:,.3f} to {high:,.3f} {UNITS[figures['objective']]}, median {middle:,.3f}, "
+        spread += f"standard deviation {np.std(results):.3f}"
+        rows["Starts"] = f"{len(results)} feasible of {len(figures['starts'])}: {spread}"
+    if counts := figures.get("counts"):
+        unfit = ", ".join(str(row["n_turbines"]) for row in counts if not row["feasible"])
+        rows["Counts"] = f"{len(counts)} from {counts[0]['n_turbines']} to {counts[-1]['n_turbines']}"
+        rows["Counts"] += f"; infeasible: {unfit}" if unfit else ""
+    if "pareto" in figures:
+        rows["Pareto set"] = f"{len(figures['pareto'])} layouts"
+    rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
+    return "\n".join(f"{label:<12}{text}" for label, text in rows.items())

@@ -1,0 +1,44 @@
+"""What `result.json` says of the run itself."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.plant.economics import Economics
+from wflo_mdao.plant.study import Study
+from wflo_mdao.versions import versions
+
+FORMAT_VERSION = 1
+
+
+def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any) -> dict[str, Any]:
+    """What it takes to understand a run and to repeat it."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "method": method,
+        "seed": outcome.seed,
+        "seconds": outcome.seconds,
+        "evaluations": outcome.evaluations,
+        "interrupted": outcome.interrupted,
+        **outcome.details,
+        "settings": {
+            "driver": options | outcome.limits,
+            "evaluator": outcome.evaluator,
+            "min_spacing_m": study.min_spacing,
+            "wake": {"preset": study.wake.preset} | study.wake.settings,
+            **({"count_range": study.count_range} if study.count_range else {}),
+            **({"economics": _plain_economics(study.economics)} if study.economics else {}),
+            **({"steering": study.steering.settings} if study.steering else {}),
+            **({"crs": study.crs} if study.crs else {}),
+            **({"user_crs": study.user_crs} if study.user_crs else {}),
+            **({"n_fixed": int(study.layout.fixed.sum())} if study.layout.fixed.any() else {}),
+            **({"n_neighbours": study.neighbour_positions.shape[1]} if study.neighbours else {}),
+            "n_directions": len(study.wind.directions),
+            "n_wind_states": study.wind.n_states,
+        },
+        "versions": versions(study.wake.is_floris),
+    }
+
+
+def _plain_economics(economics: Economics) -> dict[str, Any]:
+    return {name: np.asarray(value).tolist() for name, value in vars(economics).items() if value is not None}

@@ -1,0 +1,74 @@
+"""Counts of turbines, and the layouts that a count stands for."""
+
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.plant.boundary import Boundary
+from wflo_mdao.plant.errors import InputError, located
+from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.limits import LIMITS, check_limit
+from wflo_mdao.plant.turbine import Turbine
+
+
+def checked_range(counts: Any) -> tuple[int, int]:
+    is_pair = isinstance(counts, tuple | list) and len(counts) == 2
+    if not is_pair or not all(type(each) is int or isinstance(each, np.integer) for each in counts):
+        raise InputError(f"the range of counts must be two whole numbers, the fewest and the most, not {counts!r}")
+    most = LIMITS["turbines"]
+    if not 1 <= counts[0] <= counts[1] <= most:
+        raise InputError(f"the range of counts is {counts[0]}:{counts[1]}, but must rise within 1:{most}")
+    return int(counts[0]), int(counts[1])
+
+
+def with_slots(layout: Layout, counts: tuple[int, int], boundary: Boundary) -> Layout:
+    if not counts[0] <= len(layout) <= counts[1]:
+        raise InputError(f"the layout has {len(layout)} turbines, outside the range of {counts[0]}:{counts[1]}")
+    if len(np.unique(layout.types[~layout.fixed])) > 1:
+        raise InputError("a range of counts needs turbines of one type, other than those that are fixed")
+    return layout.extended(counts[1], *boundary.geometry.representative_point().coords[0])
+
+
+def _checked_count(count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+        raise InputError(f"layout must be a Layout or a number of turbines of at least 1, not {count!r}")
+    with located("the layout"):
+        check_limit("turbines", int(count))
+    return int(count)
+
+
+def starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
+    count = _checked_count(count)
+    if len(types) > 1:
+        raise InputError(f"with {len(types)} turbine types, a count is not enough: give a layout with their types")
+    check_room(boundary, count, spacing)
+    return Layout(*boundary.grid(count))
+
+
+def around_fixed(layout: Layout, boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
+    """Turbines that are not fixed lend their names and their type to those on the grid."""
+    count, fixed = _checked_count(count), layout.fixed
+    if (n_free := count - int(fixed.sum())) < 0:
+        raise InputError(f"{fixed.sum()} turbines are fixed, so the farm cannot have just {count}")
+    kept = layout.subset(fixed | (np.cumsum(~fixed) <= n_free))
+    if not n_free:
+        return kept
+    if len(types) > 1 and len(np.unique(layout.types[~fixed])) != 1:
+        raise InputError(
+            f"with {len(types)} turbine types, a count does not say which to add: "
+            "give a layout whose turbines that are not fixed are all of that type"
+        )
+    check_room(boundary, n_free, spacing)
+    whole = kept.extended(count, 0.0, 0.0)
+    places = np.array([whole.x, whole.y])
+    places[:, ~whole.fixed] = boundary.grid(n_free, places[:, whole.fixed], spacing)
+    return whole.moved_to(*places)
+
+
+def check_room(boundary: Boundary, count: int, spacing: float) -> None:
+    bound = boundary.capacity_bound(spacing)
+    if count > bound:
+        raise InputError(
+            f"{count} turbines do not fit: {spacing:g} m apart, no more than {bound:.0f} can stand on these "
+            f"{boundary.geometry.area / 1e6:.3g} km²"
+        )

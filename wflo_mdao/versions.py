@@ -1,0 +1,13 @@
+"""The versions that a result depends on."""
+
+import platform
+from importlib.metadata import version
+
+from wflo_mdao import __version__
+
+_LIBRARIES = ("openmdao", "numpy", "scipy", "numba", "shapely", "windIO")
+
+
+def versions(with_floris: bool) -> dict[str, str]:
+    libraries = (*_LIBRARIES, "floris") if with_floris else _LIBRARIES
+    return {"wflo_mdao": __version__, "python": platform.python_version()} | {name: version(name) for name in libraries}
