@@ -59,7 +59,7 @@ def beside_pywake(report, study, targets):
         f"{study.wake.preset}: AEP without OpenMDAO", bare[0] * 1e3, "ms", note=f"gradient {bare[1] * 1e3:.2f} ms"
     )
     shared_value, shared_gradient = through_openmdao(study, threads=2)
-    seconds = side_by_side(value, gradient, shared_value, shared_gradient, seconds=20)
+    seconds = side_by_side(value, gradient, shared_value, shared_gradient, seconds=30)
     report.row(f"{study.wake.preset}: gradient over value", seconds[1] / seconds[0], "x", at_most=4)
     report.row(f"{study.wake.preset}: AEP, two threads over one", seconds[0] / seconds[2], "x", at_least=1.7)
     report.row(f"{study.wake.preset}: gradient, two threads over one", seconds[1] / seconds[3], "x", at_least=1.7)

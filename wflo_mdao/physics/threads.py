@@ -29,9 +29,13 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def chunk_edges(n_directions: int, work: float = np.inf) -> list[int]:
-    """Even runs of directions, as many as the work is worth: a power of two, which threads share out evenly."""
+    """Runs of directions, as many as the work is worth: a power of two, which threads share out evenly.
+
+    Where there are many they get ever shorter, so that no thread waits long for the last.
+    """
     n_chunks = min(2 ** round(np.log2(np.clip(work / WORK_PER_CHUNK, 1, 64))), n_directions)
-    return np.linspace(0, n_directions, n_chunks + 1).astype(int).tolist()
+    left = np.linspace(1, 0, n_chunks + 1) ** (2 if n_chunks >= 8 else 1)
+    return np.unique((n_directions * (1 - left)).round().astype(int)).tolist()
 
 
 def map_chunks(work: Callable[[int, int], _Result], edges: Sequence[int], threads: int) -> list[_Result]:
