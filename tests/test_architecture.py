@@ -34,7 +34,7 @@ def imports(layer):
 
 # Within a layer, a folder may import only from those that are listed before it, and from its own subfolders.
 FOLDER_ORDER = {
-    "plant": ["checks", "assessment", "offshore", "", "resource"],
+    "plant": ["checks", "assessment", "offshore", "rules", "", "resource"],
     "physics": [
         "simd",
         "geometry",

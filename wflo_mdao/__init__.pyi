@@ -60,6 +60,7 @@ from .plant.offshore.bathymetry import Bathymetry
 from .plant.offshore.economics import OffshoreEconomics
 from .plant.offshore.network import CableType, Network
 from .plant.resource.grid import ResourceGrid
+from .plant.rules.spacing import EllipticalSpacing
 from .plant.speed_up import SpeedUpMap
 from .plant.steering import Steering
 from .plant.study import Study
@@ -102,6 +103,7 @@ __all__ = [
     "Circle",
     "Economics",
     "EconomicsGroup",
+    "EllipticalSpacing",
     "FlorisComp",
     "FoundationCostComp",
     "FusedAEPComp",

@@ -49,7 +49,11 @@ _INPUTS: dict[str, dict[str, Any]] = {
         "help": "Whether wind directions are from true north, and so need turning to the map's north.",
     },
     "turbines": {"metavar": "N|MIN:MAX", "help": "Number of turbines, or a range for the optimiser to choose from."},
-    "spacing": {"metavar": "2D|METRES", "help": "Least distance between turbines, in rotor diameters or metres."},
+    "spacing": {
+        "metavar": "2D|METRES|5Dx3D",
+        "help": "Least distance between turbines, in rotor diameters or metres. 5Dx3D is an ellipse, along and across "
+        "the main wind; 5Dx3D@240 gives its direction.",
+    },
     "wake": {
         "metavar": "PRESET,...",
         "help": "Wake model, or several whose mean energy counts; `wflo studies` lists the presets.",

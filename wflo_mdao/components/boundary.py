@@ -74,7 +74,8 @@ class BoundaryComp(SpacingComponent):
         x, y = inputs["x_turbines"].real, inputs["y_turbines"].real
         rows = boundary_margins(self._outline, x, y)
         if self._exposed.names:
-            clear = margins_to(self.study.neighbour_positions, x, y, self._spacing(inputs).real)
+            spacing = self._spacing(inputs).real
+            clear = margins_to(self.study.neighbour_positions, x, y, spacing, self.study.spacing_plane)
             rows = np.where(clear[0] < rows[0], [*clear, -np.ones(len(x))], [*rows, np.zeros(len(x))])
         if self._may_exempt:
             rows[:, self.study.slots.fixed | ~self._active(inputs)] = ABSENT_MARGIN * np.eye(len(rows), 1)

@@ -40,6 +40,9 @@ class NearestSpacingComp(SpacingComponent, MatrixFreeComponent):
         The distance to the nearest turbine less the study's least spacing. If several turbines are too close, it is
         the sum of their negative margins. Fixed turbines and empty slots get 1e6 m, so their own rows never bind.
 
+    With an elliptical spacing, distances along the longer axis are shrunk until the ellipse is a circle, and the least
+    spacing is the shorter half-axis.
+
     A slot is a place that may hold a turbine. Without a range of counts, there is one slot for each turbine.
     """
 
@@ -72,10 +75,10 @@ class NearestSpacingComp(SpacingComponent, MatrixFreeComponent):
     def _neighbours(self, inputs: Any) -> Any:
         """Return the two indices of each pair that counts towards a margin, and the pairs' margins with derivatives."""
         x, y, spacing = inputs["x_turbines"], inputs["y_turbines"], self._spacing(inputs)
-        present = np.flatnonzero(self._active(inputs))
-        own, other = (present[each] for each in nearest_pairs(x.real[present], y.real[present], spacing.real))
+        present, plane = np.flatnonzero(self._active(inputs)), self.study.spacing_plane
+        own, other = (present[each] for each in nearest_pairs(x.real[present], y.real[present], spacing.real, plane))
         own, other = (each[~self.study.slots.fixed[own]] for each in (own, other))
-        return own, other, pair_margins(x, y, own, other, spacing)
+        return own, other, pair_margins(x, y, own, other, spacing, plane)
 
     def _slopes(self, inputs: Any) -> dict[str, Any]:
         """Return the sparse Jacobians by input name, cached for the latest inputs."""

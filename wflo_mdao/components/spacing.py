@@ -37,6 +37,9 @@ class SpacingComp(SpacingComponent):
         `numpy.triu_indices(slots, 1)`. A pair of fixed turbines, or a pair with an empty slot, gets 1e6 m. A farm of
         one turbine has a single row of zero.
 
+    With an elliptical spacing, distances along the longer axis are shrunk until the ellipse is a circle, and the least
+    spacing is the shorter half-axis.
+
     A slot is a place that may hold a turbine. Without a range of counts, there is one slot for each turbine.
     """
 
@@ -60,16 +63,18 @@ class SpacingComp(SpacingComponent):
     def compute(self, inputs: Any, outputs: Any) -> None:
         if self.n_slots > 1:
             x, y, spacing = inputs["x_turbines"], inputs["y_turbines"], self._spacing(inputs)
-            margins = (
-                pair_margins(x, y, *self._pairs, spacing)[0] if self.under_complex_step else all_margins(x, y, spacing)
-            )
+            if self.under_complex_step:
+                margins = pair_margins(x, y, *self._pairs, spacing, self.study.spacing_plane)[0]
+            else:
+                margins = all_margins(x, y, spacing, self.study.spacing_plane)
             margins[self._exempt(inputs)] = ABSENT_MARGIN
             outputs["spacing_margin"] = margins
         self._remember_exposed(inputs)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         if self.n_slots > 1:
-            slopes = pair_margins(inputs["x_turbines"], inputs["y_turbines"], *self._pairs, 0.0)[1:]
+            x, y = inputs["x_turbines"], inputs["y_turbines"]
+            slopes = pair_margins(x, y, *self._pairs, 0.0, self.study.spacing_plane)[1:]
             for name, slope in zip(POSITIONS, slopes, strict=True):
                 slope[self._exempt(inputs)] = 0.0
                 partials["spacing_margin", name] = np.concatenate([-slope, slope])

@@ -99,7 +99,7 @@ class Farm:
         if (key := (types.tobytes() + fixed.tobytes(), self.rules.wec)) not in kept:
             if len(kept) * len(types) > _MOST_TURBINES_KEPT:
                 del kept[next(iter(kept))]
-            layout, spacing = self.study.layout.subset(indices), self.study.min_spacing
+            layout, spacing = self.study.layout.subset(indices), self.study.ellipse or self.study.min_spacing
             study = self.study.replace(layout=layout, count_range=None, economics=None, spacing=spacing)
             kept[key] = type(self)(study, priced=self.priced)
             kept[key].rules, kept[key]._whole = self.rules, self._whole or self

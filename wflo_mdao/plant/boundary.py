@@ -14,6 +14,7 @@ from wflo_mdao.plant.checks.limits import check_limit
 from wflo_mdao.plant.checks.values import Floats, Frozen, finite_array, finite_number, positive_number
 from wflo_mdao.plant.offshore.bathymetry import Bathymetry
 from wflo_mdao.plant.offshore.depth_limits import allowed_area
+from wflo_mdao.plant.rules.spacing import GROUND, SpacingPlane
 
 _CHORD_ERROR = 1e-4  # m between a circle and the polygon that stands for it in shapely
 _VERTICES_OF_CIRCLE = 250  # as it counts towards the limit
@@ -203,7 +204,7 @@ class Boundary(Frozen):
         distance[outside] = shapely.distance(self.geometry, np.asarray(points)[outside])
         return distance
 
-    def clear_of(self, points: Floats, distance: float) -> "Boundary":
+    def clear_of(self, points: Floats, distance: float, plane: SpacingPlane = GROUND) -> "Boundary":
         """Return the site without the land that lies too near to some points, such as neighbouring turbines.
 
         Parameters
@@ -212,6 +213,8 @@ class Boundary(Frozen):
             The x and the y of the points, in m.
         distance : float
             The distance to keep from every point, in m.
+        plane : SpacingPlane, optional
+            A study's `spacing_plane`, in which to measure the distance. By default it is measured on the ground.
 
         Returns
         -------
@@ -225,7 +228,8 @@ class Boundary(Frozen):
         """
         if not points.size or not distance:
             return self
-        return self._remembered("clear_of", (points.tobytes(), distance), lambda: self._cut(points, distance))
+        question = points.tobytes(), distance, plane
+        return self._remembered("clear_of", question, lambda: self._cut(points, distance, plane))
 
     def within_depths(self, bathymetry: Bathymetry | None) -> "Boundary":
         """Return the part of the site whose depth is within the limits of a bathymetry.
@@ -309,15 +313,24 @@ class Boundary(Frozen):
             known = self._known[method] = (question, answer())
         return known[1]
 
-    def _cut(self, points: Floats, distance: float) -> "Boundary":
-        """Return the site without a disc of radius `distance` about each point."""
+    def _in_plane(self, plane: SpacingPlane) -> "Boundary":
+        """Return the site as it lies in the plane in which a spacing rule is a circle."""
+
+        def mapped() -> Boundary:
+            area = shapely.transform(self.geometry, lambda points: np.column_stack(plane.of(*points.T)))
+            return self._cut_to(area if area.is_valid else area.buffer(0))  # rounding may cross edges that touch
+
+        return self if plane == GROUND else self._remembered("in_plane", plane, mapped)
+
+    def _cut(self, points: Floats, distance: float, plane: SpacingPlane) -> "Boundary":
+        """Return the site without a disc of radius `distance`, in the plane, about each point."""
         shapely.prepare(self.geometry)
-        centres = points.T[shapely.dwithin(self.geometry, shapely.points(*points), distance)]
+        centres = points.T[shapely.dwithin(self.geometry, shapely.points(*points), distance / plane.shrinkage)]
         if not len(centres):
             return self
         half = np.pi / _SIDES_OF_CLEARING
         angles = half * np.arange(1, 2 * _SIDES_OF_CLEARING, 2)
-        corners = distance / np.cos(half) * np.column_stack([np.cos(angles), np.sin(angles)])
+        corners = distance / np.cos(half) * np.column_stack(plane.on_ground(np.cos(angles), np.sin(angles)))
         area = shapely.difference(self.geometry, shapely.union_all(shapely.polygons(centres[:, None] + corners)))
         if area.area == 0:
             raise InputError(f"no part of the site is {distance:g} m or more from all of them")

@@ -7,8 +7,10 @@ import numpy as np
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.checks.errors import InputError, located
 from wflo_mdao.plant.checks.limits import LIMITS, check_limit
-from wflo_mdao.plant.checks.values import is_whole
+from wflo_mdao.plant.checks.values import Floats, is_whole
+from wflo_mdao.plant.feasibility import SiteRules
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.rules.spacing import scaled_to
 from wflo_mdao.plant.turbine import Turbine
 
 
@@ -40,16 +42,16 @@ def _checked_count(count: Any) -> int:
     return int(count)
 
 
-def starting_grid(boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
-    """Return a layout of `count` turbines of one type, on a square grid inside the boundary."""
+def starting_grid(rules: SiteRules, count: Any, types: tuple[Turbine, ...]) -> Layout:
+    """Return a layout of `count` turbines of one type, on a grid inside the boundary."""
     count = _checked_count(count)
     if len(types) > 1:
         raise InputError(f"with {len(types)} turbine types, a count is not enough: give a layout with their types")
-    check_room(boundary, count, spacing)
-    return Layout(*boundary.grid(count))
+    check_room(rules, count)
+    return Layout(*_grid(rules, count))
 
 
-def around_fixed(layout: Layout, boundary: Boundary, count: Any, types: tuple[Turbine, ...], spacing: float) -> Layout:
+def around_fixed(layout: Layout, rules: SiteRules, count: Any, types: tuple[Turbine, ...]) -> Layout:
     """Return a layout of `count` turbines: the fixed turbines of `layout`, and the rest on a grid around them.
 
     The turbines on the grid take the names and the type of the layout's turbines that are not fixed.
@@ -65,18 +67,30 @@ def around_fixed(layout: Layout, boundary: Boundary, count: Any, types: tuple[Tu
             f"with {len(types)} turbine types, a count does not say which to add: "
             "give a layout whose turbines that are not fixed are all of that type"
         )
-    check_room(boundary, n_free, spacing)
+    check_room(rules, count, layout)
     whole = kept.extended(count, 0.0, 0.0)
     places = np.array([whole.x, whole.y])
-    places[:, ~whole.fixed] = boundary.grid(n_free, places[:, whole.fixed], spacing)
+    places[:, ~whole.fixed] = _grid(rules, n_free, places[:, whole.fixed])
     return whole.moved_to(*places)
 
 
-def check_room(boundary: Boundary, count: int, spacing: float) -> None:
-    """Raise an InputError if `count` turbines certainly cannot stand inside the boundary at this spacing."""
-    bound = boundary.capacity_bound(spacing)
-    if count > bound:
+def _grid(rules: SiteRules, count: int, taken: Floats | None = None) -> tuple[Floats, Floats]:
+    """Return points on a grid that is square in the plane of the spacing, and so is stretched as an ellipse is."""
+    plane = rules.plane
+    taken = None if taken is None else np.array(plane.of(*taken))
+    return plane.on_ground(*rules.area._in_plane(plane).grid(count, taken, rules.spacing))
+
+
+def check_room(rules: SiteRules, count: int, layout: Layout | None = None) -> None:
+    """Raise an InputError if `count` turbines, with the fixed ones of `layout`, certainly cannot keep the rules."""
+    n_free = count - (int(layout.fixed.sum()) if layout else 0)
+    if n_free > (bound := rules.capacity_bound()):
+        apart = (
+            f"spaced {ellipse}"
+            if (ellipse := scaled_to(rules.ellipse, rules.spacing))
+            else f"{rules.spacing:g} m apart"
+        )
         raise InputError(
-            f"{count} turbines do not fit: {spacing:g} m apart, no more than {bound:.0f} can stand on these "
-            f"{boundary.geometry.area / 1e6:.3g} km²"
+            f"{n_free} turbines do not fit: {apart}, no more than {bound:.0f} can stand on these "
+            f"{rules.area.geometry.area / 1e6:.3g} km²"
         )

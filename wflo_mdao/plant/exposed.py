@@ -11,6 +11,7 @@ import numpy as np
 from wflo_mdao.plant.checks.errors import InputError, InputWarning, located
 from wflo_mdao.plant.checks.values import Floats, require
 from wflo_mdao.plant.curve import Curve
+from wflo_mdao.plant.rules.spacing import EllipticalSpacing, in_metres, is_in_diameters, scaled_to
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import HIGHEST_CT, Turbine, checked_density, checked_diameter, in_air
 from wflo_mdao.plant.wind_rose import WindRose
@@ -140,8 +141,8 @@ class ExposedInputs:
         if "rotor_diameter" in values:
             spacing = least_spacing(self.study, values["rotor_diameter"])[0]
             with located("neighbours"):
-                boundary = study._uncut_boundary.clear_of(study.neighbour_positions, spacing)
-            study._assign(min_spacing=spacing, boundary=boundary)
+                boundary = study._uncut_boundary.clear_of(study.neighbour_positions, spacing, study.spacing_plane)
+            study._assign(min_spacing=spacing, ellipse=scaled_to(study.ellipse, spacing), boundary=boundary)
         return study
 
     def _turbine(self, kind: int, values: Mapping[str, Floats]) -> Turbine:
@@ -183,13 +184,24 @@ class ExposedInputs:
         if "turbulence_intensity" in tables:  # wake models divide by it, so not even the slack may make it negative
             tables["turbulence_intensity"] = np.maximum(tables["turbulence_intensity"], 0.0)
         wind = copy.copy(self.study.wind)
-        wind._assign(**tables, _origin=None)
+        wind._assign(**tables, _origin=None, _main_direction=self.study.ellipse and self.study.wind.main_direction)
         return wind
 
 
 def spacing_follows_rotor(study: Study) -> bool:
-    """Return whether the study's spacing was given in rotor diameters."""
-    return isinstance(study._spacing, str) and study._spacing.strip().lower().endswith("d")
+    """Return whether the study's spacing was given in rotor diameters. Refuse an ellipse that would change shape."""
+    follows = set(map(is_in_diameters, _given_lengths(study)))
+    if len(follows) > 1:
+        raise InputError(
+            f"rotor_diameter is exposed, so the spacing ({study._spacing}) must have both half-axes in diameters, or "
+            "both in metres"
+        )
+    return follows.pop()
+
+
+def _given_lengths(study: Study) -> list[Any]:
+    spacing = study._spacing
+    return [spacing.along, spacing.across] if isinstance(spacing, EllipticalSpacing) else [spacing]
 
 
 def least_spacing(study: Study, diameters: Floats) -> tuple[float, Floats]:
@@ -200,7 +212,7 @@ def least_spacing(study: Study, diameters: Floats) -> tuple[float, Floats]:
     if not spacing_follows_rotor(study):
         return study.min_spacing, np.zeros(len(diameters))
     used = np.bincount(study.layout.types, minlength=len(diameters)) > 0
-    factor, largest = float(str(study._spacing).strip()[:-1]), diameters[used].max()
+    factor, largest = min(in_metres("spacing", each, 1.0) for each in _given_lengths(study)), diameters[used].max()
     deciding = used & (diameters == largest)
     return float(factor * largest), factor * deciding / deciding.sum()
 

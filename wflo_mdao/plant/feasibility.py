@@ -7,26 +7,13 @@ import numpy as np
 import shapely
 
 from wflo_mdao.plant.boundary import Boundary
-from wflo_mdao.plant.checks.errors import InputError
-from wflo_mdao.plant.checks.values import finite_number
+from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.neighbour import Neighbour, positions_of
+from wflo_mdao.plant.rules.spacing import EllipticalSpacing, SpacingPlane, plane_of, scaled_to
 from wflo_mdao.plant.setback import shrunk
 
 FEASIBILITY_TOLERANCE = 1e-3  # m
-
-
-def spacing_in_metres(spacing: float | str, diameter: float) -> float:
-    """Return a spacing in m, given as a number or as text such as "400 m" or "2D"."""
-    if not isinstance(spacing, str):
-        return finite_number("spacing", spacing, minimum=0)
-    text = spacing.strip().lower()
-    unit = diameter if text.endswith("d") else 1.0
-    try:
-        number = float(text[:-1] if text.endswith(("d", "m")) else text)
-    except ValueError:
-        raise InputError(f"spacing is {spacing!r}, but must be metres (400) or rotor diameters (2D)") from None
-    return unit * finite_number("spacing", number, minimum=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +21,23 @@ class SiteRules:
     """The rules of a site: where turbines may stand, and how far apart. Lengths are in m."""
 
     boundary: Boundary
-    spacing: float
+    spacing: float  # with an ellipse, its shorter half-axis
     setback: float = 0.0  # the distance to keep inside the boundary; below 0, turbines may stand so far outside
+    ellipse: EllipticalSpacing | None = None  # the shape of the spacing rule, whose size is set by `spacing`
+
+    @property
+    def plane(self) -> SpacingPlane:
+        """The plane in which the spacing rule is a circle of radius `spacing`."""
+        return plane_of(self.ellipse)
 
     @cached_property
     def area(self) -> Boundary:
         """The part of the site that keeps the setback. Where the edge is curved, the area errs on the safe side."""
         return shrunk(self.boundary, self.setback)
+
+    def capacity_bound(self) -> float:
+        """Return a count of turbines that no layout within these rules can exceed."""
+        return self.area._in_plane(self.plane).capacity_bound(self.spacing)
 
     def violations(self, layout: Layout, neighbours: tuple[Neighbour, ...] = ()) -> list[str]:
         """Describe each rule that the layout breaks by more than 1 mm. No rule holds among fixed turbines."""
@@ -61,13 +58,23 @@ class SiteRules:
         points = shapely.points(*np.hstack([[layout.x, layout.y], positions_of(neighbours)]))
         names = [*layout.names, *(f"the neighbours' {name}" for each in neighbours for name in each.layout.names)]
         free = np.pad(~layout.fixed, (0, len(points) - len(layout)))
-        first, second = shapely.STRtree(points).query(points, "dwithin", self.spacing)
+        ellipse = scaled_to(self.ellipse, self.spacing)
+        reach = max(ellipse.along, ellipse.across) if ellipse else self.spacing
+        first, second = shapely.STRtree(points).query(points, "dwithin", reach)
+        offsets = shapely.get_coordinates(points[second]) - shapely.get_coordinates(points[first])
+        needed = _radius(ellipse, *offsets.T) if ellipse else self.spacing
         counts = (first < second) & (free[first] | free[second])
-        shortfall = np.where(counts, self.spacing - shapely.distance(points[first], points[second]), 0)
+        shortfall = np.where(counts, needed - shapely.distance(points[first], points[second]), 0)
         if not (count := np.count_nonzero(shortfall > FEASIBILITY_TOLERANCE)):
             return []
-        worst = np.argmax(shortfall)
+        worst, rule = np.argmax(shortfall), f"the ellipse of {ellipse}" if ellipse else f"{self.spacing:g} m"
         return [
-            f"{count} {'pair' if count == 1 else 'pairs'} closer than {self.spacing:g} m, "
+            f"{count} {'pair' if count == 1 else 'pairs'} closer than {rule}, "
             f"{names[first[worst]]} and {names[second[worst]]} by {shortfall[worst]:.3f} m"
         ]
+
+
+def _radius(ellipse: EllipticalSpacing, east: Floats, north: Floats) -> Floats:
+    """Return the distance from an ellipse's centre to its edge, in the direction of each offset."""
+    angle = np.arctan2(east, north) - np.radians(ellipse.direction or 0.0)
+    return 1 / np.hypot(np.cos(angle) / ellipse.along, np.sin(angle) / ellipse.across)

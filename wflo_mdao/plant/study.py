@@ -16,13 +16,14 @@ from wflo_mdao.plant.checks.values import Floats, Frozen, as_tuple
 from wflo_mdao.plant.counts import around_fixed, check_room, checked_range, starting_grid, with_slots
 from wflo_mdao.plant.curve import Curve, shared_speeds
 from wflo_mdao.plant.economics import Economics, check_economics
-from wflo_mdao.plant.feasibility import SiteRules, spacing_in_metres
+from wflo_mdao.plant.feasibility import SiteRules
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.neighbour import Neighbour, positions_of
 from wflo_mdao.plant.offshore.bathymetry import Bathymetry
 from wflo_mdao.plant.offshore.depth_limits import check_fixed
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics, checked_for, clear_of_substations, keeps_substations
 from wflo_mdao.plant.offshore.network import Network
+from wflo_mdao.plant.rules.spacing import EllipticalSpacing, Spacing, SpacingPlane, measured, parsed_spacing, plane_of
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine, checked_density, in_air
@@ -51,9 +52,9 @@ class Study(Frozen):
     wake : WakeModel or str or sequence of these, default "bastankhah2014"
         The wake model, or the name of a preset. With several, as a list or as text such as "park2,turbopark", the
         energy is the mean of theirs. The attribute `wake` is then the first of them.
-    spacing : float or str, default "2D"
+    spacing : float, str, EllipticalSpacing or mapping, default "2D"
         The least distance between turbines: a number in m, or text such as "2D" for diameters of the largest rotor in
-        the farm.
+        the farm. An ellipse may also be given as a mapping of its arguments, or as text such as "5Dx3D@240".
     speed_up : SpeedUpMap or ResourceGrid, optional
         How the wind varies over the site. By default it is the same everywhere.
     bathymetry : Bathymetry, optional
@@ -96,7 +97,9 @@ class Study(Frozen):
         Where cables may run: the `boundary` as it was given, before neighbours, depth limits and substations cut it
         back.
     min_spacing : float
-        The least distance between turbines, in m.
+        The least distance between turbines, in m. With an ellipse, it is the shorter half-axis.
+    ellipse : EllipticalSpacing or None
+        An elliptical spacing, with its half-axes in m and its direction.
     slots : Layout
         The places that may hold a turbine. With a `count_range`, these are the layout followed by empty slots up to
         the most turbines. Otherwise they are just the layout.
@@ -144,8 +147,9 @@ class Study(Frozen):
     count_range: tuple[int, int] | None
     slots: Layout  # the layout, followed by as many absent turbines as the range allows
     min_spacing: float
+    ellipse: EllipticalSpacing | None
     layout_is_generated: bool
-    _spacing: float | str
+    _spacing: Spacing
     _uncut_boundary: Boundary  # within the depth limits, but not yet cut back from the neighbours
     _given_types: tuple[Turbine, ...]  # before the correction for air density
 
@@ -157,7 +161,7 @@ class Study(Frozen):
         boundary: Boundary,
         layout: Layout | int | None = None,
         wake: WakeModel | str | Sequence[WakeModel | str] = "bastankhah2014",
-        spacing: float | str = "2D",
+        spacing: Spacing | Mapping[str, Any] = "2D",
         speed_up: SpeedUpMap | None = None,
         bathymetry: Bathymetry | None = None,
         air_density: float | None = None,
@@ -198,7 +202,8 @@ class Study(Frozen):
         if isinstance(layout, Layout):
             layout.check_types(len(types))
         used = np.unique(layout.types) if isinstance(layout, Layout) else [0]
-        min_spacing = spacing_in_metres(spacing, diameter := max(types[index].diameter for index in used))
+        spacing, diameter = parsed_spacing(spacing), max(types[index].diameter for index in used)
+        min_spacing, ellipse = measured(spacing, diameter, lambda: wind.main_direction)
         cable_area, uncut = boundary, boundary.within_depths(bathymetry)
         if bathymetry and isinstance(layout, Layout):
             check_fixed(bathymetry, layout.x, layout.y, layout.names, layout.fixed)
@@ -207,14 +212,14 @@ class Study(Frozen):
             with located("the farm with its neighbours"):
                 check_limit("turbines", own + sum(len(each.layout) for each in neighbours))
         with located("neighbours"):
-            boundary = uncut.clear_of(positions_of(neighbours), min_spacing)
+            boundary = uncut.clear_of(positions_of(neighbours), min_spacing, plane_of(ellipse))
         boundary = clear_of_substations(boundary, economics, cable_area, diameter)
-        generated = not isinstance(layout, Layout)
+        generated, rules = not isinstance(layout, Layout), SiteRules(boundary, min_spacing, ellipse=ellipse)
         if not isinstance(layout, Layout):
             count = count_range[0] if layout is None and count_range else layout
-            layout = starting_grid(boundary, count, types, min_spacing)
+            layout = starting_grid(rules, count, types)
         elif count_range and layout.fixed.all() and len(layout) < count_range[1]:
-            layout = around_fixed(layout, boundary, max(count_range[0], len(layout) + 1), types, min_spacing)
+            layout = around_fixed(layout, rules, max(count_range[0], len(layout) + 1), types)
         self._assign(
             name="study" if name is None else _writable(str(name)),
             turbine_types=tuple(in_air(each, air_density) for each in types),
@@ -240,6 +245,7 @@ class Study(Frozen):
             count_range=count_range,
             slots=with_slots(layout, count_range, boundary) if count_range else layout,
             min_spacing=min_spacing,
+            ellipse=ellipse,
             layout_is_generated=generated,
             _spacing=spacing,
             _uncut_boundary=uncut,
@@ -281,6 +287,15 @@ class Study(Frozen):
         """The x and the y of every neighbouring turbine, in m, with shape (2, turbines)."""
         return positions_of(self.neighbours)
 
+    @property
+    def spacing_plane(self) -> SpacingPlane:
+        """The plane in which the spacing rule is a circle of radius `min_spacing`. `of(dx, dy)` maps offsets to it."""
+        return plane_of(self.ellipse)
+
+    @property
+    def _site_rules(self) -> SiteRules:
+        return SiteRules(self.boundary, self.min_spacing, ellipse=self.ellipse)
+
     def joined(self) -> "Study":
         """Return a study in which the neighbours' turbines are part of the layout, as a flow model needs them.
 
@@ -313,7 +328,7 @@ class Study(Frozen):
         Study
             A copy with that layout, the same spacing in m, and no range of counts.
         """
-        return self.replace(layout=layout, count_range=None, spacing=self.min_spacing)
+        return self.replace(layout=layout, count_range=None, spacing=self.ellipse or self.min_spacing)
 
     def with_count(self, count: int) -> "Study":
         """Return a study with another number of turbines.
@@ -328,7 +343,7 @@ class Study(Frozen):
         Study
             A copy with no range of counts. The fixed turbines stay, and the rest stand on a starting grid.
         """
-        layout = around_fixed(self.layout, self.boundary, count, self.turbine_types, self.min_spacing)
+        layout = around_fixed(self.layout, self._site_rules, count, self.turbine_types)
         return self.replace(
             layout=layout if layout.fixed.any() or len(self.turbine_types) > 1 else count, count_range=None
         )
@@ -400,7 +415,7 @@ class Study(Frozen):
             exists.
         """
         count = self.count_range[0] if self.count_range else self.n_turbines
-        check_room(self.boundary, count - int(self.layout.fixed.sum()), self.min_spacing)
+        check_room(self._site_rules, count, self.layout)
 
     def check_suits_other_model(self) -> None:
         """Check that a FLORIS or PyWake model of your own can stand in for the study's flow model.
@@ -444,7 +459,8 @@ class Study(Frozen):
         list of str
             A description of each rule that is broken by more than 1 mm. The list is empty if the layout is feasible.
         """
-        return SiteRules(self._uncut_boundary, self.min_spacing).violations(layout, self.neighbours)
+        rules = SiteRules(self._uncut_boundary, self.min_spacing, ellipse=self.ellipse)
+        return rules.violations(layout, self.neighbours)
 
 
 def _writable(name: str) -> str:

@@ -8,6 +8,8 @@ from wflo_mdao.plant.checks.limits import check_limit
 from wflo_mdao.plant.checks.values import Floats
 
 _LOGGED_STEPS = (90, 45, 30, 22.5, 20, 15, 11.25, 10, 5, 2.5, 2)
+TYPICAL_CUT_IN, TYPICAL_RATED, TYPICAL_CUT_OUT = 3.5, 11.0, 25.0  # m/s
+_HALF_DEGREES = 45  # the reach of the smoothing of energy over directions: just short of the next of 16 sectors
 
 
 def logged_step(directions: Floats) -> tuple[float, float]:
@@ -20,6 +22,23 @@ def logged_step(directions: Floats) -> tuple[float, float]:
             if len(unique) >= min(8, 360 / step) and error.max() <= (0.5 if step % 1 and step > 10 else 1e-6):
                 return step, offset
     return 1.0, 0.0
+
+
+def typical_power(speeds: Floats) -> Floats:
+    """Return the power of a typical turbine at these wind speeds, in arbitrary units."""
+    return (np.clip(speeds, TYPICAL_CUT_IN, TYPICAL_RATED) ** 3 - TYPICAL_CUT_IN**3) * (speeds <= TYPICAL_CUT_OUT)
+
+
+def richest_direction(directions: Floats, speeds: Floats, probability: Floats) -> float:
+    """Return the one of a rose's directions about which a typical turbine gets the most energy.
+
+    The directions nearby count too, less the further away they are, so that noise in narrow bins does not decide.
+    """
+    energy = (probability * typical_power(speeds)).sum(axis=1)
+    energy = energy if energy.any() else probability.sum(axis=1)
+    bins, weights = np.round(2 * directions).astype(int) % 720, np.bartlett(2 * _HALF_DEGREES + 1)
+    smooth = np.convolve(np.pad(np.bincount(bins, energy, 720), _HALF_DEGREES, "wrap"), weights, "valid")[bins]
+    return float(directions[smooth >= (1 - 1e-9) * smooth.max()].min())
 
 
 def tabulate(directions: Floats, columns: dict[str, Any]) -> dict[str, Any]:

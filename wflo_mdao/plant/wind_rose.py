@@ -21,10 +21,17 @@ from wflo_mdao.plant.checks.values import (
     require,
     same_length,
 )
-from wflo_mdao.plant.wind_bins import arc_shares, logged_step, tabulate
+from wflo_mdao.plant.wind_bins import (
+    TYPICAL_CUT_IN,
+    TYPICAL_CUT_OUT,
+    arc_shares,
+    logged_step,
+    richest_direction,
+    tabulate,
+    typical_power,
+)
 
 _WEIBULL_SPEEDS = np.arange(1.0, 31.0)
-_TYPICAL_CUT_IN, _TYPICAL_RATED, _TYPICAL_CUT_OUT = 3.5, 11.0, 25.0  # m/s
 _FINEST_STEP = 0.05
 _FASTEST = 120.0  # m/s; above any gust on record
 
@@ -82,6 +89,7 @@ class WindRose(Frozen):
     reference_height: float | None
     _origin: "WindRose | None"  # what this rose was resampled from, so that resampling twice blurs nothing
     _weeks: Weeks | None = None  # the weeks that each state came from, if the rose is of a time series
+    _main_direction: float | None = None  # that of the rose from which this one was made
 
     def __init__(
         self,
@@ -323,6 +331,20 @@ class WindRose(Frozen):
         """The number of wind states, which is the number of directions times the number of speeds."""
         return self.probability.size
 
+    @property
+    def main_direction(self) -> float:
+        """The direction from which the most energy comes, in degrees clockwise from north.
+
+        The energy is that of a typical turbine, which runs from 3.5 to 25 m/s and is rated at 11 m/s, smoothed over
+        22.5° to either side. A resampled rose, and each half from `alternate_weeks`, keeps the main direction of the
+        rose that it came from.
+        """
+        if self._main_direction is not None:
+            return self._main_direction
+        if self._origin:
+            return self._origin.main_direction
+        return richest_direction(self.directions, self.speeds, self.probability)
+
     def alternate_weeks(self) -> tuple["WindRose", "WindRose"]:
         """Split the rose of a time series in two, to search on one half and to score the result on the other.
 
@@ -347,6 +369,7 @@ class WindRose(Frozen):
             if not part.any():
                 raise InputError(f"every other one of the wind's {self._weeks.unit} has no records that count")
             half._assign(probability=part * (self.probability.sum() / part.sum()), _weeks=None, _origin=None)
+            half._assign(_main_direction=self.main_direction)
             if price is not None:
                 half._assign(price=np.where(part > 0, price.reshape(part.shape), self.price))  # type: ignore[arg-type]
         return halves
@@ -381,6 +404,7 @@ class WindRose(Frozen):
         """
         rose, degrees = object.__new__(WindRose), finite_number("degrees", degrees)
         rose._assign(**vars(self) | {"directions": (self.directions + degrees) % 360, "_origin": None})
+        rose._assign(_main_direction=(self.main_direction + degrees) % 360)
         return rose
 
     def resampled(self, step: float) -> "WindRose":
@@ -437,8 +461,8 @@ def _warn_of_lost_wind(lowest: float, highest: float, frequency: Floats, scale: 
         with np.errstate(over="ignore"):
             return np.exp(-((np.asarray(speeds)[..., None] / scale) ** shape)) @ frequency
 
-    steps = np.linspace(_TYPICAL_CUT_IN, _TYPICAL_CUT_OUT, 87)
-    power = np.minimum((steps[1:] + steps[:-1]) / 2, _TYPICAL_RATED) ** 3 - _TYPICAL_CUT_IN**3
+    steps = np.linspace(TYPICAL_CUT_IN, TYPICAL_CUT_OUT, 87)
+    power = typical_power((steps[1:] + steps[:-1]) / 2)
     whole, inside = (-np.diff(share_above(each)) @ power for each in (steps, np.clip(steps, lowest, highest)))
     lost_energy, storms = 1 - inside / whole if whole > 0 else 0.0, share_above(highest)
     kept = share_above(lowest) - storms

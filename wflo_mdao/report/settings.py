@@ -23,7 +23,7 @@ def study_rows(study: Study) -> dict[str, str]:
             if count
         ),
         "Site": f"{study.boundary.geometry.area / 1e6:,.2f} km²" + _wind_map(study),
-        "Least spacing": f"{study.min_spacing:g} m",
+        "Least spacing": str(study.ellipse or f"{study.min_spacing:g} m"),
         "Wind": f"{len(wind.directions):,} × {wind.speeds.shape[1]:,} states (directions × speeds){shear}",
         "Wake model": "; ".join(
             wake.preset + (f": {_listed(wake.settings)}" if wake.settings else "") for wake in study.wakes

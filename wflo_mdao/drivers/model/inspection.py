@@ -89,7 +89,7 @@ class Inspection:
         """Raise an InputError if no layout can hold even the fewest turbines."""
         if self.study and self.margins and not self.spacing_varies:
             count, rules = (self.study.count_range or [self.study.n_turbines])[0], self.margins.loosest
-            check_room(rules.area, count - int(self.study.layout.fixed.sum()), rules.spacing)
+            check_room(rules, count, self.study.layout)
 
     def incurable_violations(self) -> list[str]:
         """Describe the rules that are broken among turbines which no design variable moves."""

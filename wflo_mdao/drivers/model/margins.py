@@ -47,7 +47,7 @@ class Margins:
     def violations(self, layout: Layout) -> list[str]:
         """Describe each of the loosest rules that the layout breaks, by shapely."""
         study, rules = self.boundary.study, self.now()
-        is_as_studied = not rules.setback and rules.spacing == study.min_spacing
+        is_as_studied = not rules.setback and (rules.spacing, rules.plane) == (study.min_spacing, study.spacing_plane)
         return study.violations_of(layout) if is_as_studied else rules.violations(layout)
 
 
@@ -67,7 +67,8 @@ def find_margins(adapter: Adapter) -> Margins | None:
     most_extra = extra.max() if isinstance(spacing, SpacingComp) else max(extra.max(), 0.0)
 
     def rules(setback: float, extra_spacing: float) -> SiteRules:
-        return SiteRules(boundary.study.boundary, max(spacing.min_spacing + extra_spacing, 0.0), setback)
+        least = max(spacing.min_spacing + extra_spacing, 0.0)
+        return SiteRules(boundary.study.boundary, least, setback, spacing.study.ellipse)
 
     loosest = rules(float(setbacks.min()), float(extra.min()))
     is_uniform = not np.ptp(setbacks) and most_extra == extra.min()

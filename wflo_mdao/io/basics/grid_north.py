@@ -1,7 +1,9 @@
 """Mark a wind rose whose directions are measured from the map's north, so that it is never turned there twice."""
 
 import re
+from typing import NamedTuple
 
+from wflo_mdao.plant.rules.spacing import EllipticalSpacing
 from wflo_mdao.plant.wind_rose import WindRose
 
 _LABEL = re.compile(r"\(directions from grid north(?:, which are the true ones ([+-]\d+\.\d+) deg)?\)$")
@@ -14,6 +16,13 @@ class GridRose(WindRose):
     """
 
     north_correction: float
+
+
+class GridEllipse(NamedTuple):
+    """An elliptical spacing from a file that may say, as for a GridRose, what was added to its directions."""
+
+    ellipse: EllipticalSpacing
+    north_correction: float | None
 
 
 def on_grid(rose: WindRose, correction: float) -> GridRose:
@@ -38,4 +47,9 @@ def labelled(name: str, rose: WindRose) -> str:
 
 def as_labelled(name: object, rose: WindRose) -> WindRose:
     """Return a rose that was read under this name, with the mark that `labelled` put in the name."""
-    return on_grid(rose, float(found[1] or 0)) if (found := _LABEL.search(str(name))) else rose
+    return rose if (correction := labelled_correction(name)) is None else on_grid(rose, correction)
+
+
+def labelled_correction(name: object) -> float | None:
+    """Return the correction that `labelled` put in a name, or None if the name has no such mark."""
+    return float(found[1] or 0) if (found := _LABEL.search(str(name))) else None

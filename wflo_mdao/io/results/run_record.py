@@ -8,6 +8,7 @@ import numpy as np
 from wflo_mdao.io.basics.grid_north import correction_of
 from wflo_mdao.plant.economics import Economics
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
+from wflo_mdao.plant.rules.spacing import EllipticalSpacing
 from wflo_mdao.plant.study import Study
 from wflo_mdao.versions import versions
 
@@ -29,6 +30,7 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
             "driver": options | outcome.limits,
             "evaluator": outcome.evaluator,
             "min_spacing_m": study.min_spacing,
+            **({"spacing": _plain_ellipse(study.ellipse)} if study.ellipse else {}),
             "wake": wakes[0] if len(wakes) == 1 else wakes,
             **({"count_range": study.count_range} if study.count_range else {}),
             **({"blockage": asdict(study.blockage)} if study.blockage else {}),
@@ -47,6 +49,10 @@ def run_record(study: Study, method: str, options: dict[str, Any], outcome: Any)
         },
         "versions": versions(study.wake.is_floris),
     }
+
+
+def _plain_ellipse(ellipse: EllipticalSpacing) -> dict[str, Any]:
+    return {"along_m": ellipse.along, "across_m": ellipse.across, "direction_deg": ellipse.direction}
 
 
 def _plain_economics(economics: Economics | OffshoreEconomics) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wflo_mdao.io.basics.grid_north import correction_of
 from wflo_mdao.io.formats.seabed.netcdf import write_bathymetry
 from wflo_mdao.io.formats.windio.grid_writer import fits_yaml, has_own_rose, lost_direction_step, write_grid
 from wflo_mdao.io.formats.windio.turbine_writer import turbine_content
@@ -95,6 +96,9 @@ def study_yaml(
     elif study.wind.price is not None:
         keys = ("directions", "speeds", "probability", "turbulence_intensity", *_ROSE_SETTINGS)
         content |= {"wind": _given_of(study.wind, *keys), "true_north": False}
+    if ellipse := study.ellipse:  # a study file's direction is turned as its rose was, unless the rose is restated
+        turn = 0.0 if "wind" in content else correction_of(study.wind) or 0.0
+        content["spacing"] = vars(ellipse) | {"direction": round((ellipse.direction or 0.0) - turn, 10) % 360}
     if depths := study.bathymetry:
         content["bathymetry"] = {"file": _depths_file_name(name)} | _given_of(depths, "min_depth", "max_depth")
     if isinstance(study.economics, OffshoreEconomics):

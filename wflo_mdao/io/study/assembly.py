@@ -15,7 +15,7 @@ from wflo_mdao.io.basics.inputs import Inputs
 from wflo_mdao.io.basics.resource import Resource
 from wflo_mdao.io.basics.source import File
 from wflo_mdao.io.study.cables import with_cables
-from wflo_mdao.io.study.north import turned_to_map
+from wflo_mdao.io.study.north import spacing_on_map, turned_to_map
 from wflo_mdao.io.study.seabed import SEABED_KEYS, study_bathymetry
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.checks.errors import InputError, InputWarning, located
@@ -136,6 +136,8 @@ def _unpack_wind(arguments: dict[str, Any], frame: Frame) -> None:
     true_north = arguments.pop("true_north", None)
     if isinstance(rose := arguments["wind"], WindRose):  # else the Study says what is wrong
         arguments["wind"], arguments["speed_up"] = turned_to_map(rose, arguments.get("speed_up"), true_north, frame)
+        if "spacing" in arguments:
+            arguments["spacing"] = spacing_on_map(arguments["spacing"], rose, true_north, frame)
     if (step := arguments.pop("direction_step", None)) is not None:
         arguments["wind"] = arguments["wind"].resampled(step)
 

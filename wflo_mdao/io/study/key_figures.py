@@ -121,6 +121,7 @@ def study_figures(study: Study) -> dict[str, Any]:
         **boundary_figures(study.boundary),
         **wind_figures(study.wind, study.speed_up),
         **depth_figures(study),
+        **({"spacing_rule": str(study.ellipse)} if study.ellipse else {}),
         "neighbouring_turbines": study.neighbour_positions.shape[1],
         "wake": ",".join(wake.preset for wake in study.wakes),
         "blockage": study.blockage and study.blockage.form,

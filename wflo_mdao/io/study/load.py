@@ -32,6 +32,7 @@ from wflo_mdao.plant.neighbour import Neighbour
 from wflo_mdao.plant.offshore.bathymetry import Bathymetry
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
 from wflo_mdao.plant.offshore.network import Network
+from wflo_mdao.plant.rules.spacing import Spacing, parsed_spacing
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine, checked_density
@@ -55,7 +56,7 @@ def load_study(
     max_depth: float | None = None,
     crs: str | None = None,
     true_north: bool | None = None,
-    spacing: float | str | None = None,
+    spacing: Spacing | Mapping[str, Any] | None = None,
     wake: WakeModel | str | Sequence[WakeModel | str] | None = None,
     blockage: Blockage | str | dict[str, Any] | None = None,
     air_density: float | None = None,
@@ -105,8 +106,9 @@ def load_study(
         True if the wind directions are measured from true north: they are then turned to the north of the study's map.
         False if they are measured from the map's north already. By default they are not turned, and a warning says so
         if the two norths differ by more than 0.5°.
-    spacing : float or str, optional
-        The least distance between turbines: a number in m, or rotor diameters as in "3D".
+    spacing : float, str, EllipticalSpacing or mapping, optional
+        The least distance between turbines: a number in m, or rotor diameters as in "3D". Or an ellipse, also as a
+        mapping of its arguments or as text such as "5Dx3D@240". Its direction is from the same north as the wind's.
     wake : WakeModel or str or sequence of these, optional
         The wake model, or the name of a preset. The command `wflo studies` lists the presets. With several models, the
         energy is the mean of theirs.
@@ -155,7 +157,8 @@ def load_study(
     with located("crs"):
         frame = Frame(crs)
     given: dict[str, Any] = {"layout": layout, "wind": wind, "boundary": boundary, "turbine": turbine, "fixed": fixed}
-    given |= {"spacing": spacing, "wake": wake, "economics": economics, "direction_step": direction_step}
+    given |= {"wake": wake, "economics": economics, "direction_step": direction_step}
+    given["spacing"] = parsed_spacing(spacing)
     given["air_density"] = None if air_density is None else checked_density(air_density)
     given |= {kind: checked_fractions(kind, each) for kind, each in (("losses", losses), ("uncertainty", uncertainty))}
     given["blockage"] = blockage

@@ -44,7 +44,8 @@ turbines: 18
 neighbours:
   - file: neighbours.csv
 
-# The least distance between turbines, in rotor diameters or in m.
+# The least distance between turbines, in rotor diameters or in m. An ellipse along and across the main wind is
+# written {along: 5D, across: 3D}, and may have its own `direction`.
 spacing: 3D
 
 # `wflo studies` lists the wake presets.

@@ -104,9 +104,11 @@ class BoundaryGridGenome:
         """Drop the points that are too near a fixed turbine; shape (2, points)."""
         if not self._fixed.size:
             return points
-        return points[:, cdist(points.T, self._fixed.T).min(axis=1) >= self._too_close]
+        free, fixed = (np.column_stack(self._site.plane.of(*each)) for each in (points, self._fixed))
+        return points[:, cdist(free, fixed).min(axis=1) >= self._too_close]
 
     def _faults(self, x: Floats, y: Floats) -> int:
         """Count the turbines that a layout lacks, plus its pairs that are too close."""
-        too_close = np.count_nonzero(pdist(np.column_stack([x, y])[self._fixed.shape[1] :]) < self._too_close)
+        free = np.column_stack(self._site.plane.of(x, y))[self._fixed.shape[1] :]
+        too_close = np.count_nonzero(pdist(free) < self._too_close)
         return max(self._least + self._fixed.shape[1] - len(x), 0) + int(too_close)

@@ -34,7 +34,8 @@ class MarginRows:
         return self._n * (self._n + 1) // 2
 
     def values(self, x: Floats, y: Floats) -> Floats:
-        margins = np.concatenate([boundary_margins(self._site.outline, x, y)[0], all_margins(x, y, self._site.spacing)])
+        site = self._site
+        margins = np.concatenate([boundary_margins(site.outline, x, y)[0], all_margins(x, y, site.spacing, site.plane)])
         margins[self._exempt] = ABSENT_MARGIN
         margins /= self._site.diameter
         return margins
@@ -62,7 +63,7 @@ class MarginRows:
         first = np.searchsorted(self._pair_starts, pair, side="right") - 1
         second = first + 1 + pair - self._pair_starts[first]
         _, edge_x, edge_y = boundary_margins(self._site.outline, x[turbine], y[turbine])
-        _, pair_x, pair_y = pair_margins(x, y, first, second, self._site.spacing)
+        _, pair_x, pair_y = pair_margins(x, y, first, second, self._site.spacing, self._site.plane)
         return (
             np.concatenate([edge_rows, edge_rows, *[pair_rows] * 4]),
             np.concatenate([turbine, n + turbine, second, n + second, first, n + first]),

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from wflo_mdao.physics.geometry.outline import build_outline
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.checks.values import Floats, Ints
-from wflo_mdao.plant.feasibility import SiteRules
 from wflo_mdao.search.problem.cost_map import CostMap
 from wflo_mdao.search.problem.placement import Placement
 
@@ -72,7 +71,7 @@ class Findings:
         site, rules = placement.site, placement.rules
         if self.region:
             site = site._replace(outline=build_outline(self.region), area=self.region.geometry.area)
-            rules = SiteRules(self.region, rules.spacing)
+            rules = replace(rules, boundary=self.region, setback=0.0)
         return replace(placement, site=site._replace(cost=self.cost.table) if self.cost else site, rules=rules)
 
 

@@ -10,6 +10,7 @@ from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.plant.feasibility import SiteRules
+from wflo_mdao.plant.rules.spacing import SpacingPlane
 from wflo_mdao.plant.study import Study
 
 SLACK = 1e-6  # m by which the search may overstep a limit; it absorbs rounding only
@@ -22,7 +23,8 @@ class Site(NamedTuple):
     """The boundary, least spacing, largest rotor diameter and bounding box, in m, and the movable turbines."""
 
     outline: Outline
-    spacing: float
+    spacing: float  # in the plane
+    plane: SpacingPlane  # in which the spacing rule is a circle
     diameter: float
     west: float
     south: float
@@ -35,11 +37,12 @@ class Site(NamedTuple):
 
 def build_site(study: Study, movable: Ints | None = None, rules: SiteRules | None = None) -> Site:
     """Build the Site for a study. By default all turbines may move, and the rules are the study's own."""
-    rules = rules or SiteRules(study.boundary, study.min_spacing)
+    rules = rules or study._site_rules
     west, south, east, north = rules.area.bounds
     return Site(
         outline=build_outline(rules.area),
         spacing=rules.spacing,
+        plane=rules.plane,
         diameter=study.largest_diameter,
         west=west,
         south=south,
@@ -102,12 +105,18 @@ def random_step(site: Site, stream: Stream, x: float, y: float) -> tuple[float, 
 
 
 @inline
-def squared_clearance(xs: Floats, ys: Floats, count: int, i: int, x: float, y: float) -> float:
-    """Return the squared distance, in m², from (x, y) to the nearest of the first `count` turbines but i."""
+def squared_gap(site: Site, dx: float, dy: float) -> float:
+    """Return the squared length of an offset in the plane of the spacing, in m², to compare with `site.spacing`."""
+    return dx**2 + dy**2 - (site.plane.east * dx + site.plane.north * dy) ** 2
+
+
+@inline
+def squared_clearance(site: Site, xs: Floats, ys: Floats, count: int, i: int, x: float, y: float) -> float:
+    """Return the `squared_gap` from (x, y) to the nearest of the first `count` turbines but i."""
     least = np.inf
     for j in range(count):
         if j != i:
-            least = min(least, (xs[j] - x) ** 2 + (ys[j] - y) ** 2)
+            least = min(least, squared_gap(site, xs[j] - x, ys[j] - y))
     return least
 
 
@@ -118,6 +127,10 @@ def has_room(site: Site, xs: Floats, ys: Floats, count: int, i: int, x: float, y
     The loop counts its crowded neighbours and never exits early, so that it vectorises.
     """
     limit, crowding = max(site.spacing - SLACK, 0.0) ** 2, 0
-    for j in range(count):
-        crowding += ((xs[j] - x) ** 2 + (ys[j] - y) ** 2 < limit) & (j != i)
+    if site.plane.east or site.plane.north:
+        for j in range(count):
+            crowding += (squared_gap(site, xs[j] - x, ys[j] - y) < limit) & (j != i)
+    else:  # the same in fewer steps
+        for j in range(count):
+            crowding += ((xs[j] - x) ** 2 + (ys[j] - y) ** 2 < limit) & (j != i)
     return crowding == 0

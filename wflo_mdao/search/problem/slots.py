@@ -78,7 +78,7 @@ class Slots:
     def most_that_may_fit(self) -> int:
         """Return an upper bound on the turbine count, from the number of slots and the room on the site."""
         rules, n_fixed = self.whole.rules, self.whole.farm.study.layout.fixed.sum()
-        return int(min(self.most, rules.area.capacity_bound(rules.spacing) + n_fixed))
+        return int(min(self.most, rules.capacity_bound() + n_fixed))
 
     def boxes(self, count: int, lower: Floats, upper: Floats) -> Floats | None:
         """Return the bounds on a design as positions, on the axes (lower or upper, x or y, turbine).

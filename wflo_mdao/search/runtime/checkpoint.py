@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 _SECONDS_BETWEEN = 1.0
 _GRID, _MAP = "the resource grid", "the speed-up map"
 _NONE_UNLESS_RECORDED = dict.fromkeys(["the neighbours", "the fixed turbines", "the further wake models", _GRID])
+_NONE_UNLESS_RECORDED["the elliptical spacing"] = None
 _NONE_UNLESS_RECORDED |= dict.fromkeys(["the air density", "the losses", "the uncertainty", "the blockage"])
 
 
@@ -125,6 +126,7 @@ def study_identity(study: Study) -> dict[str, Any]:
         "the economics": fingerprint(study.economics),
         "the steering": fingerprint(study.steering and study.steering.replace(direction_error=0)),
         "the spacing": study.min_spacing,
+        "the elliptical spacing": study.ellipse and str(study.ellipse),
         "the wake preset": study.wake.preset,
         "the further wake models": fingerprint(further) if further else None,
     } | {f"the wake's {name}": value for name, value in study.wake.settings.items()}

@@ -10,7 +10,8 @@ from wflo_mdao.physics.pairwise.model import PairModel, PairState, n_own
 from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream
 from wflo_mdao.plant.checks.values import Floats
-from wflo_mdao.search.problem.site import SLACK, Site, total_cost
+from wflo_mdao.plant.rules.spacing import GROUND, SpacingPlane
+from wflo_mdao.search.problem.site import SLACK, Site, squared_gap, total_cost
 from wflo_mdao.search.starts.repair import push_apart
 
 # A lattice is six numbers: its angle, the logarithm of its aspect, its skew, two offsets in cells, and the
@@ -35,8 +36,19 @@ def packing_lattices(rng: np.random.Generator, count: int, site: Site, n_turbine
     lattices[:, 0] = np.where(rng.random(count) < 0.5, lattices[:, 0], rng.choice([0, np.pi / 2], count))
     lattices[:, 1], lattices[:, 2] = -np.log(height), np.where(height < 1, 0.5, 0.0)
     lattices[::2, 3:5] = rng.choice([0.0, 0.5], lattices[::2, 3:5].shape)
-    lattices[:, 5] = np.log(height * max(site.spacing, 1e-3) ** 2 * n_turbines / site.area)
-    return lattices
+    lattices[:, 5] = np.log(height * max(site.spacing, 1e-3) ** 2 * n_turbines / (site.area * site.plane.shrinkage))
+    return stretched_lattices(lattices, site.plane)
+
+
+def stretched_lattices(lattices: Floats, plane: SpacingPlane) -> Floats:
+    """Return lattices whose cells keep their area, and have in the plane the shape that these have on the ground."""
+    if plane == GROUND:
+        return lattices
+    turn, stretch = np.exp(1j * lattices[:, 0]), np.exp(lattices[:, 1] / 2)
+    steps = turn * np.array([stretch, lattices[:, 2] * stretch + 1j / stretch])  # along a row, and to the next row
+    east, north = plane.on_ground(steps.real, steps.imag)
+    first, second = (east + 1j * north) * math.sqrt(plane.shrinkage)
+    return np.column_stack([np.angle(first), 2 * np.log(np.abs(first)), (second / first).real, lattices[:, 3:]])
 
 
 def nearby_lattices(rng: np.random.Generator, parents: Floats) -> Floats:
@@ -46,11 +58,12 @@ def nearby_lattices(rng: np.random.Generator, parents: Floats) -> Floats:
 
 
 @inline
-def _is_taken(x: Floats, y: Floats, depth: Floats, east: float, north: float, clearance: float) -> bool:
-    """Whether a fixed turbine, marked by an infinite depth, stands within `clearance` m of a point."""
-    taken = False
+def _is_taken(site: Site, x: Floats, y: Floats, depth: Floats, east: float, north: float, clearance: float) -> bool:
+    """Whether a fixed turbine, marked by an infinite depth, stands within `clearance` m or the spacing of a point."""
+    taken, limit = False, max(site.spacing - SLACK, 0.0) ** 2
     for i in range(len(depth)):
-        taken |= (depth[i] == np.inf) & ((x[i] - east) ** 2 + (y[i] - north) ** 2 < clearance * clearance)
+        dx, dy = x[i] - east, y[i] - north
+        taken |= (depth[i] == np.inf) & ((dx**2 + dy**2 < clearance * clearance) | (squared_gap(site, dx, dy) < limit))
     return taken
 
 
@@ -84,7 +97,7 @@ def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Float
             distance = rough_distance(site.outline, east, north)
             if distance < -pitch or (found == n_movable and distance <= depth[shallowest]):
                 continue
-            if n_movable < count and _is_taken(x, y, depth, east, north, max(site.spacing - SLACK, _OWN_CELL * pitch)):
+            if n_movable < count and _is_taken(site, x, y, depth, east, north, _OWN_CELL * pitch):
                 continue
             place = site.movable[found] if found < n_movable else shallowest
             x[place], y[place], depth[place] = east, north, distance

@@ -8,7 +8,7 @@ from wflo_mdao.physics.geometry.outline import project
 from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats
-from wflo_mdao.search.problem.site import SLACK, Site, has_room, random_point, squared_clearance
+from wflo_mdao.search.problem.site import SLACK, Site, has_room, random_point, squared_clearance, squared_gap
 
 _OVERSHOOT = 1.6  # pushing a pair further than it needs settles a crowd sooner
 _TURNS = 100
@@ -30,23 +30,25 @@ def push_apart(site: Site, stream: Stream, x: Floats, y: Floats, count: int, pas
     for i in site.movable:
         x[i], y[i] = project(site.outline, x[i], y[i])
     limit = max(site.spacing - SLACK, 0.0) ** 2
+    reach = limit / (1 - site.plane.east**2 - site.plane.north**2)  # on the ground, along the longer axis
     for _ in range(passes):
         settled = True
         for i in range(count):
             for j in range(i):
                 dx, dy = x[i] - x[j], y[i] - y[j]
-                if dx * dx + dy * dy >= limit:
+                if dx * dx + dy * dy >= reach or squared_gap(site, dx, dy) >= limit:
                     continue
                 moves_i, moves_j = _may_move(site, i, count), _may_move(site, j, count)
                 if not (moves_i or moves_j):
                     continue
                 settled = False
-                push = (
-                    (0.5 if moves_i and moves_j else 1.0) * _OVERSHOOT * (site.spacing - math.sqrt(dx * dx + dy * dy))
-                )
+                shortfall = site.spacing - math.sqrt(squared_gap(site, dx, dy))
                 # The jitter parts coincident turbines, and lets those in a row slide past each other.
                 angle = math.atan2(dy, dx) + (uniform(stream) - 0.5) * (0.2 if dx or dy else 2 * math.pi)
-                dx, dy = push * math.cos(angle), push * math.sin(angle)
+                east, north = math.cos(angle), math.sin(angle)
+                push = (0.5 if moves_i and moves_j else 1.0) * _OVERSHOOT * shortfall
+                push /= math.sqrt(1 - (site.plane.east * east + site.plane.north * north) ** 2)  # to the ground
+                dx, dy = push * east, push * north
                 if moves_i:
                     x[i], y[i] = project(site.outline, x[i] + dx, y[i] + dy)
                 if moves_j:
@@ -66,7 +68,7 @@ def _rehouse(site: Site, stream: Stream, x: Floats, y: Floats) -> None:
         widest, best_x, best_y = -1.0, 0.0, 0.0
         for _ in range(100):
             spot_x, spot_y = random_point(site, stream)
-            clearance = squared_clearance(x, y, len(x), i, spot_x, spot_y)
+            clearance = squared_clearance(site, x, y, len(x), i, spot_x, spot_y)
             if clearance > widest:
                 widest, best_x, best_y = clearance, spot_x, spot_y
         if widest >= site.spacing**2:

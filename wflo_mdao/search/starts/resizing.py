@@ -22,7 +22,7 @@ def _best_spot(model: PairModel, site: Site, state: PairState, stream: Stream, t
     widest, highest, best_x, best_y = -1.0, -np.inf, 0.0, 0.0
     for _ in range(tries):
         x, y = random_point(site, stream)
-        clearance = min(squared_clearance(state.x, state.y, last, last, x, y), site.spacing**2)
+        clearance = min(squared_clearance(site, state.x, state.y, last, last, x, y), site.spacing**2)
         gain = -np.inf
         if clearance >= site.spacing**2:
             gain = worth(model, state, last, x, y, 1.0, False) - place_cost(site, x, y)

@@ -15,6 +15,7 @@ from wflo_mdao.io.formats.windio.farm import read_layout, read_types
 from wflo_mdao.io.formats.windio.node import Node, Place, is_known_crs
 from wflo_mdao.io.formats.windio.resource import read_air_density, read_wind
 from wflo_mdao.io.formats.windio.site import read_boundary, read_shapes
+from wflo_mdao.io.formats.windio.spacing import read_spacing
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.checks.errors import InputError, located
 from wflo_mdao.plant.turbine import STANDARD_DENSITY
@@ -66,9 +67,7 @@ def system_inputs(path: Path, system: dict[str, Any], frame: Frame) -> Inputs:
 
     def spacing() -> Any:
         with Node(limits).child("minimum_spacing") as minimum:
-            if "major_axis" in minimum:
-                raise InputError("major_axis: wflo has no elliptical spacing; give a circular one, as in --spacing 4D")
-            return minimum.take("radius", "2D")
+            return read_spacing(minimum, resource.get("name"))
 
     def bathymetry(bounds: Any) -> Any:
         from wflo_mdao.io.formats.seabed.depths import on_the_map  # late, so that other studies start no slower

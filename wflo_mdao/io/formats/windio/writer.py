@@ -13,6 +13,7 @@ from wflo_mdao.io.formats.windio.analysis import analysis_content, read_blockage
 from wflo_mdao.io.formats.windio.cables import cables_content
 from wflo_mdao.io.formats.windio.farm import read_types
 from wflo_mdao.io.formats.windio.grid_writer import grid_content, intensity_content, lost_direction_step
+from wflo_mdao.io.formats.windio.spacing import spacing_content
 from wflo_mdao.io.formats.windio.turbine_writer import turbine_content
 from wflo_mdao.plant.boundary import Boundary, Circle
 from wflo_mdao.plant.checks.errors import InputError, InputWarning
@@ -44,7 +45,7 @@ def system_yaml(study: Study, layout: Layout, network: Network | None = None) ->
             "name": name,
             "wind_farm": farm | _cables(study, layout, network),
             "attributes": attributes,
-            "optimisation": {"constraints": {"minimum_spacing": {"radius": float(study.min_spacing)}}},
+            "optimisation": {"constraints": {"minimum_spacing": spacing_content(study)}},
             "site": {"name": name, **_site(_written_site(study), _crs(study)), "energy_resource": resource},
         }
     )

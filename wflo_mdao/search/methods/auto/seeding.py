@@ -12,7 +12,7 @@ from wflo_mdao.search.methods.auto.anneal import QuickProblem, Scored, moves_in_
 from wflo_mdao.search.methods.shared.scoring import Positions
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
-from wflo_mdao.search.starts.lattice import nearby_lattices, random_lattices, score_lattices
+from wflo_mdao.search.starts.lattice import nearby_lattices, random_lattices, score_lattices, stretched_lattices
 
 _POOL = 96
 _LATTICE_COLUMNS = 6
@@ -38,6 +38,8 @@ def lattice_task(
     while allowance.fraction(started, tried) < 1:
         lattices = random_lattices(rng, int(min(batch, allowance.evaluations - tried)), n)
         lattices[:, 5] += np.log(n / (n - n_off_site))
+        is_stretched = (tried + np.arange(len(lattices))) % 2 == 0  # on a crowded site, only those keep an ellipse
+        lattices[is_stretched] = stretched_lattices(lattices[is_stretched], site.plane)
         if len(pool):
             near = rng.random(len(lattices)) < 0.5
             lattices[near] = nearby_lattices(rng, pool[rng.integers(len(pool), size=near.sum()), :_LATTICE_COLUMNS])

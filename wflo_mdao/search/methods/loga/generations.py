@@ -46,8 +46,8 @@ class TurbineJudge(Judge):
     both: bool = False
 
     def _score(self, x: Floats, y: Floats, threads: int | None) -> tuple[float, ...]:
-        slots, n = self.slots, len(x)
-        too_close, kept = pdist(np.column_stack([x, y])) < slots.whole.site.spacing - SLACK, np.ones(n, dtype=bool)
+        slots, site, n = self.slots, self.slots.whole.site, len(x)
+        too_close, kept = pdist(np.column_stack(site.plane.of(x, y))) < site.spacing - SLACK, np.ones(n, dtype=bool)
         if too_close.any():
             kept[np.triu_indices(n, 1)[1][too_close]] = False
             kept[: slots.n_fixed] = True

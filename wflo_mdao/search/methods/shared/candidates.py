@@ -36,7 +36,8 @@ class Candidates:
         widest = np.sqrt(site.area / max(_LEAST_CELL_LIMIT, _CELLS_PER_TURBINE * slots.most_that_may_fit()))
         pitch = pitch or max(_PITCH * site.diameter, widest)
         shape = [max(round(length / pitch), 1) + 1 for length in (site.height, site.width)]
-        if shape[0] * shape[1] > _MOST_POINTS or site.area * np.pi * site.spacing**2 / pitch**4 > _MOST_NEIGHBOURS:
+        kept_clear = np.pi * site.spacing**2 / site.plane.shrinkage
+        if shape[0] * shape[1] > _MOST_POINTS or site.area * kept_clear / pitch**4 > _MOST_NEIGHBOURS:
             raise InputError(
                 f"a pitch of {pitch:g} m gives too many candidate places for this site; choose a wider one"
             )
@@ -47,9 +48,9 @@ class Candidates:
             [site.west + site.width * columns / (shape[1] - 1), site.south + site.height * rows / (shape[0] - 1)]
         )
         points, depth = _onto_site(site, points)
-        usable = depth > SLACK - pitch / 2
+        usable, in_plane = depth > SLACK - pitch / 2, np.column_stack(site.plane.of(*points))
         if slots.n_fixed:
-            usable &= KDTree(self._fixed.T).query(points.T)[0] >= site.spacing - SLACK
+            usable &= KDTree(np.column_stack(site.plane.of(*self._fixed))).query(in_plane)[0] >= site.spacing - SLACK
         if not usable.any():
             raise InputError(f"a pitch of {pitch:g} m leaves no candidate place on the site; choose a narrower one")
         self._points, rows, columns = points[:, usable], rows[usable], columns[usable]
@@ -57,7 +58,7 @@ class Candidates:
         cell[rows, columns] = np.arange(len(rows))
         # The next cell to the east and to the north, round the edges; -1 where there is none
         self.neighbours = np.array([cell[rows, (columns + 1) % shape[1]], cell[(rows + 1) % shape[0], columns]])
-        pairs = KDTree(self._points.T).query_pairs(max(site.spacing - SLACK, SLACK), output_type="ndarray")
+        pairs = KDTree(in_plane[usable]).query_pairs(max(site.spacing - SLACK, SLACK), output_type="ndarray")
         both_ways = tuple(np.vstack([pairs, pairs[:, ::-1]]).T)
         self._too_near = csr_array((np.ones(2 * len(pairs), dtype=np.float32), both_ways), (len(self), len(self)))
 
