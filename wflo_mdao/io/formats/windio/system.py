@@ -14,8 +14,7 @@ from wflo_mdao.io.formats.windio.analysis import read_blockage, read_wake
 from wflo_mdao.io.formats.windio.farm import read_layout, read_types
 from wflo_mdao.io.formats.windio.node import Node, Place, is_known_crs
 from wflo_mdao.io.formats.windio.resource import read_air_density, read_wind
-from wflo_mdao.io.formats.windio.site import read_boundary, read_shapes
-from wflo_mdao.io.formats.windio.spacing import read_spacing
+from wflo_mdao.io.formats.windio.site import read_boundary, read_shapes, read_spacing
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.checks.errors import InputError, located
 from wflo_mdao.plant.turbine import STANDARD_DENSITY

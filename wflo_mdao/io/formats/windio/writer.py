@@ -13,7 +13,7 @@ from wflo_mdao.io.formats.windio.analysis import analysis_content, read_blockage
 from wflo_mdao.io.formats.windio.cables import cables_content
 from wflo_mdao.io.formats.windio.farm import read_types
 from wflo_mdao.io.formats.windio.grid_writer import grid_content, intensity_content, lost_direction_step
-from wflo_mdao.io.formats.windio.spacing import spacing_content
+from wflo_mdao.io.formats.windio.site import spacing_content
 from wflo_mdao.io.formats.windio.turbine_writer import turbine_content
 from wflo_mdao.plant.boundary import Boundary, Circle
 from wflo_mdao.plant.checks.errors import InputError, InputWarning
