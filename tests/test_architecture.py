@@ -59,6 +59,7 @@ FOLDER_ORDER = {
         "methods/shared",
         "methods",
         "methods/auto",
+        "methods/rows",
         "methods/grs",
         "methods/loga",
         "",

@@ -40,6 +40,7 @@ from .drivers.loga import LOGADriver
 from .drivers.multi_start import MultiStartDriver
 from .drivers.pyoptsparse import PyOptSparseDriver
 from .drivers.repeated_sweep import RepeatedSweepDriver
+from .drivers.rows import RowsDriver
 from .drivers.slsqp import SLSQPDriver
 from .drivers.wec import WECDriver
 from .groups.economics import EconomicsGroup
@@ -133,6 +134,7 @@ __all__ = [
     "RegularGridComp",
     "RepeatedSweepDriver",
     "ResourceGrid",
+    "RowsDriver",
     "SLSQPDriver",
     "ScaledTurbineComp",
     "SpacingComp",

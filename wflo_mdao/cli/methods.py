@@ -6,6 +6,7 @@ import wflo_mdao
 
 METHODS: dict[str, tuple[str, dict[str, str]]] = {
     "auto": ("AutoDriver", {}),
+    "rows": ("RowsDriver", {}),
     "gradient": ("GradientDriver", {}),
     **{name: ("PyOptSparseDriver", {"optimizer": name.upper()}) for name in ("slsqp", "snopt", "ipopt", "alpso")},
     "wec": ("WECDriver", {}),
@@ -17,7 +18,7 @@ METHODS: dict[str, tuple[str, dict[str, str]]] = {
     "boundary-grid": ("BoundaryGridDriver", {}),
     "count-sweep": ("AutoDriver", {}),
 }
-_METHOD_SPECIFIC_OPTIONS = ("individuals", "population", "generations", "pareto")
+_METHOD_SPECIFIC_OPTIONS = ("individuals", "population", "generations", "pareto", "row_direction", "lane_width")
 
 
 def build_driver(method: str, builder: Any, has_range: bool, starts: int | None = None, **options: Any) -> Any:
@@ -49,5 +50,5 @@ def _set_options(driver: Any, method: str, **options: Any) -> None:
     for name, value in options.items():
         if name not in driver.options:
             advice = "; add --starts to run several at once" if name == "scheduler" else ""
-            raise wflo_mdao.InputError(f"--{name} does not go with --method {method}{advice}")
+            raise wflo_mdao.InputError(f"--{name.replace('_', '-')} does not go with --method {method}{advice}")
         driver.options[name] = value

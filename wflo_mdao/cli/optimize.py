@@ -32,7 +32,7 @@ from wflo_mdao.cli.wake_gain import allow_option, refuse_wake_gain
     "time_limit",
     type=float,
     metavar="SECONDS",
-    help="Time limit of the search; 60 by default for auto, grs and count-sweep.",
+    help="Time limit of the search; 60 by default for auto, rows, grs and count-sweep.",
 )
 @click.option(
     "--evals", "max_evaluations", type=click.IntRange(1), metavar="N", help="Limit on the number of layout evaluations."
@@ -66,6 +66,18 @@ from wflo_mdao.cli.wake_gain import allow_option, refuse_wake_gain
     is_flag=True,
     default=None,
     help="For loga: find the layouts that best trade AEP with steering against AEP without steering.",
+)
+@click.option(
+    "--row-direction",
+    type=float,
+    metavar="DEGREES",
+    help="For rows: the bearing along which the rows run, clockwise from the map's north.",
+)
+@click.option(
+    "--lane-width",
+    type=float,
+    metavar="METRES",
+    help="For rows: the least distance between the centre lines of neighbouring rows.",
 )
 @click.option(
     "--seed",
@@ -138,6 +150,8 @@ def optimize(
     )
     figures |= run_record(study, method, given, outcome)
     if not outcome.feasible:
+        if figures["feasible"]:  # the layout keeps the study's rules, but not the method's own
+            figures |= {"feasible": False, "violations": [outcome.message]}
         say(f"Error: {outcome.message}. Try fewer turbines, a smaller --spacing or more --time.")
         if as_json:
             click.echo(json.dumps(figures))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.report.figures.held_out import held_out_text, sampling_text
+from wflo_mdao.report.figures.lattice import lattice_text
 from wflo_mdao.report.figures.summary import UNITS, feasible_results
 
 
@@ -55,6 +56,8 @@ def summary_text(figures: dict[str, Any]) -> str:
         unfit = ", ".join(str(row["n_turbines"]) for row in counts if not row["feasible"])
         rows["Counts"] = f"{len(counts)} from {counts[0]['n_turbines']} to {counts[-1]['n_turbines']}"
         rows["Counts"] += f"; infeasible: {unfit}" if unfit else ""
+    if "lattice" in figures:
+        rows["Rows"] = lattice_text(figures)
     if "pareto" in figures:
         rows["Pareto set"] = f"{len(figures['pareto'])} layouts"
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"

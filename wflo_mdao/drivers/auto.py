@@ -1,6 +1,5 @@
 """The default driver, which combines lattices, annealing and gradients."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -12,7 +11,7 @@ from wflo_mdao.drivers.core.options import (
 from wflo_mdao.drivers.core.pools import pool
 from wflo_mdao.options_doc import documents_options
 from wflo_mdao.search.coupling.confirm import warm_up_walk
-from wflo_mdao.search.methods.auto.count import auto_with_count
+from wflo_mdao.search.methods.auto.count import auto_with_count, tried_counts
 from wflo_mdao.search.methods.auto.stages import auto, warm_up_auto
 from wflo_mdao.search.problem.evaluator import Evaluator, with_fixed_count
 from wflo_mdao.search.runtime.run import Run
@@ -71,9 +70,4 @@ class AutoDriver(LayoutDriver):
         if run.evaluator.placement or not run.evaluator.slots:
             auto(run)
             return
-        tried = [(count, self._session.model.sign * objective) for count, objective in auto_with_count(run)]
-        self._details["tried"] = [
-            {"n_turbines": count, "feasible": math.isfinite(value)}
-            | ({"objective": value} if math.isfinite(value) else {})
-            for count, value in tried
-        ]
+        self._details["tried"] = tried_counts(auto_with_count(run), self._session.model.sign)

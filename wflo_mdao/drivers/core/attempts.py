@@ -104,7 +104,8 @@ def _budget(session: Session, misled: Run | None, share: float = 1.0) -> Budget:
 
 def _new_run(session: Session, evaluator: Evaluator, workers: Workers, misled: Run | None) -> Run:
     budget = _budget(session, misled, session.surrogate.share if session.surrogate else 1.0)
-    run = Run(evaluator, budget, np.random.default_rng(session.resumption.settings["seed"]), workers)
+    rng = np.random.default_rng(session.resumption.settings["seed"])
+    run = Run(evaluator, budget, rng, workers, session.driver._form())
     if misled:
         session.resumption.start_afresh()
         budget.interrupted = misled.budget.interrupted

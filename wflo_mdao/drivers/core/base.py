@@ -12,7 +12,7 @@ from wflo_mdao.drivers.core.session import Session
 from wflo_mdao.search.problem.evaluator import Evaluator
 from wflo_mdao.search.problem.rest import Findings
 from wflo_mdao.search.runtime.checkpoint import fingerprint
-from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.runtime.run import Form, Run
 from wflo_mdao.search.runtime.workers import Workers
 
 
@@ -81,6 +81,10 @@ class LayoutDriver(Driver):
     def _chooses_count(self) -> bool:
         """Whether the method can choose the number of turbines. If not, the turbines of the start are kept."""
         return False
+
+    def _form(self) -> Form | None:
+        """Return the shape that a result must have, if the method demands one."""
+        return None
 
     @property
     def _needs_smooth_depth(self) -> bool:

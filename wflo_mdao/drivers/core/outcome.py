@@ -11,6 +11,7 @@ from wflo_mdao.plant.offshore.network import Network
 from wflo_mdao.search.problem.evaluator import Point
 from wflo_mdao.search.runtime.run import Run, Step
 
+_MOST_NAMES = 8
 _ADVICE_ON_STILL = "let them move, or mark them as fixed in the layout, which exempts them"
 
 
@@ -48,6 +49,7 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
         message = f"{ending} at {session.adapter.objectives[0].name} = {model.sign * final.objective:.8g}"
         if not history or not session.referee.agrees(history[-1].objective, final.objective):
             history.append(Step(run.budget.elapsed, run.budget.evaluations, "final check", final.objective))
+        details |= _form_details(session, run, layout)
     network = Network.straight(layout.x, layout.y, *final.links) if layout and final.links else None
     return Outcome(
         feasible=not faults,
@@ -67,6 +69,15 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
     )
 
 
+def _form_details(session: Session, run: Run, layout: Layout | None) -> dict[str, Any]:
+    """Describe the form of a feasible result, if it must have one, and warn of the turbines that are exempt from it."""
+    details = run.form.details(run, layout) if run.form and layout else {}
+    if names := details.get("off_lattice"):
+        listed = ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
+        session.warn(f"turbines that may not move are off the lattice, and may stand in its lanes: {listed}")
+    return details
+
+
 def _faults(session: Session, run: Run, layout: Layout | None, final: Point) -> list[str]:
     """Return the reasons why the model's current design is infeasible. Shapely checks the site's rules."""
     inspection, missed = session.inspection, session.model.missed(final)
@@ -74,6 +85,8 @@ def _faults(session: Session, run: Run, layout: Layout | None, final: Point) -> 
         return [missed]
     if session.incurable:
         return [f"of the turbines that may not move: {'; '.join(session.incurable)}", _ADVICE_ON_STILL]
+    if run.form and not run.form.holds(run.evaluator, run.best.design):
+        return [run.form.failure(run)]
     faults = inspection.margins.violations(layout) if inspection.margins and layout else []
     faults += [f"the model moved turbine {name}, which is fixed" for name in inspection.moved_fixed()[:1]]
     if not np.isfinite(run.best.objective) and not (faults or missed):

@@ -51,13 +51,15 @@ class Surrogate:
         if evaluator.coupling is None or driver._runs_another or session.incurable:
             return False
         findings = evaluator.coupling.findings
+        if driver._form():  # gradients could not make up for what the surrogate leaves out, and keep the form
+            return findings.is_faithful
         if driver._moves_turbines:
             return findings.is_faithful or (findings.is_slow and findings.rewards_yield)
         return findings.is_exact or (findings.is_slow and findings.is_faithful)
 
     def follow(self, run: Run) -> Run:
         """Start to observe a run on the surrogate, and return the run of true values."""
-        self.truth = truth = Run(self._coupled, Budget(), np.random.default_rng(0), Workers())
+        self.truth = truth = Run(self._coupled, Budget(), np.random.default_rng(0), Workers(), run.form)
         self._first, truth.budget = truth.best, run.budget
         run.observers.append(self)
         return truth

@@ -8,7 +8,7 @@ from wflo_mdao.drivers.core.base import LayoutDriver
 from wflo_mdao.drivers.core.options import ELSEWHERE
 from wflo_mdao.plant.checks.errors import InputError
 from wflo_mdao.search.problem.evaluator import Evaluator
-from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.runtime.run import Form, Run
 
 
 class WrappingDriver(LayoutDriver):
@@ -41,6 +41,9 @@ class WrappingDriver(LayoutDriver):
 
     def _chooses_count(self) -> bool:
         return self._inner_is_ours and self.inner._chooses_count()
+
+    def _form(self) -> Form | None:
+        return self.inner._form() if self._inner_is_ours else None
 
     @property
     def _needs_smooth_depth(self) -> bool:

@@ -39,7 +39,7 @@ def mend(run: Run, point: Point, until: float) -> None:
     Steps along the gradient come first. If they fail, random moves of one turbine are kept if they lessen the misses.
     """
     evaluator, placement = run.evaluator, run.evaluator.placement
-    if not (evaluator.coupling and placement):
+    if run.form or not (evaluator.coupling and placement):
         return
     run.stage = "repair"
     stepped = restored(run, point, _MOST_STEPS, run.budget.between(0.7, until))

@@ -5,5 +5,5 @@ method also needs a driver in `wflo_mdao/drivers` and a name in `cli/methods.py`
 place in FOLDER_ORDER in `tests/test_architecture.py`.
 
 The files here may import `shared`, `search/runtime`, `search/starts`, `search/problem`, `physics` and `plant`, but not
-the folders `auto`, `grs` and `loga`.
+the folders `auto`, `rows`, `grs` and `loga`.
 """

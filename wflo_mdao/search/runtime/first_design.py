@@ -18,7 +18,7 @@ _ROUNDS_BEFORE_FEWER = 3
 def make_feasible(run: Run) -> bool:
     """Repair the run's start, or pack it on a lattice, or drop turbines. Return False if no layout fits the site."""
     slots = run.evaluator.slots
-    if slots is None or not run.best.violation:
+    if slots is None or run.form or not run.best.violation:
         return True
     run.stage = "repair"
     (x, y), stream = slots.positions(run.best.design), new_stream(run.rng)

@@ -2,18 +2,21 @@
 
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from wflo_mdao.physics.costs.offshore.links import Links, as_links, improved_links
 from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.problem.evaluator import Evaluator, Point, Pullback
 from wflo_mdao.search.runtime.budget import Budget
 from wflo_mdao.search.runtime.workers import Workers
 from wflo_mdao.search.starts.repair import settle
 
 _Result = TypeVar("_Result")
+
+_OUT_OF_FORM = 1e6  # the violation of a design that lacks the run's form, which outweighs any other
 
 
 class OutOfBudget(BaseException):
@@ -29,13 +32,29 @@ class Step(NamedTuple):
     objective: float
 
 
+class Form(Protocol):
+    """A shape that a method demands of its result, beyond the model's constraints, such as straight rows."""
+
+    def holds(self, evaluator: Evaluator, design: Floats) -> bool: ...
+
+    def details(self, run: "Run", layout: Layout) -> dict[str, Any]:
+        """Describe the shape of the run's best design, whose layout is given, as plain data."""
+
+    def failure(self, run: "Run") -> str:
+        """Say why the run found no design of this shape."""
+
+
 class Run:
     """One search in progress: its evaluator, budget, random numbers, workers and best design so far.
 
     A method that can be resumed keeps its state in `memory`, and calls `mark` wherever that state is consistent.
+    A design that lacks the run's `form` is infeasible. Repair would spoil a form, so such a run does without it.
     """
 
-    def __init__(self, evaluator: Evaluator, budget: Budget, rng: np.random.Generator, workers: Workers) -> None:
+    def __init__(
+        self, evaluator: Evaluator, budget: Budget, rng: np.random.Generator, workers: Workers, form: Form | None = None
+    ) -> None:
+        self.form = form
         self.evaluator, self.budget, self.rng, self.workers = evaluator, budget, rng, workers
         self.stage = "start"
         self.history: list[Step] = []
@@ -44,7 +63,8 @@ class Run:
         self.model_is_lent = False  # while an inner driver has the model, observers must not run it
         self.evaluation_seconds = 0.0  # how long the last evaluation took
         self.links: Links | None = None  # at sea, the cables that are suggested to the evaluator with every design
-        self.best = self._timed(evaluator.evaluate, np.clip(evaluator.start, evaluator.lower, evaluator.upper))
+        start = np.clip(evaluator.start, evaluator.lower, evaluator.upper)
+        self.best = self._held_to_form(self._timed(evaluator.evaluate, start))
         self._note_best()
         self._marked = self._position()
 
@@ -90,7 +110,7 @@ class Run:
     def evaluate_repaired(self, design: Floats) -> Point:
         """Evaluate a design after moving its turbines onto the site and apart, if that is easily done."""
         slots, evaluator = self.evaluator.slots, self.evaluator
-        if slots:
+        if slots and not self.form:
             x, y = slots.positions(design)
             boxes = slots.boxes(len(x), evaluator.lower, evaluator.upper)
             site = slots.site(len(x))._replace(spacing=evaluator.spacing_at(design))
@@ -100,6 +120,7 @@ class Run:
 
     def consider(self, point: Point) -> Point:
         """Keep a point if it beats the best so far, tell the observers, and return the point."""
+        point = self._held_to_form(point)
         if point.beats(self.best):
             self.best = point
             self._note_best()
@@ -141,11 +162,16 @@ class Run:
         position = marked if is_repeatable else saved["latest"]
         self.memory, self.rng.bit_generator.state = marked["memory"], marked["rng"]
         self.links = as_links(position.get("links"))
-        self.best = self._timed(self.evaluator.evaluate, position["design"])
+        self.best = self._held_to_form(self._timed(self.evaluator.evaluate, position["design"]))
         self.links = as_links(position.get("suggested"))
         self.history = [Step(*step) for step in saved["history"][: position["steps"]]]
         self.budget.resume(saved["seconds"], position["evaluations"])
         self._marked = self._position()
+
+    def _held_to_form(self, point: Point) -> Point:
+        if self.form is None or point.violation >= _OUT_OF_FORM or self.form.holds(self.evaluator, point.design):
+            return point
+        return point._replace(violation=point.violation + _OUT_OF_FORM)
 
     def _position(self) -> dict[str, Any]:
         return {

@@ -1,7 +1,8 @@
 """Choose the number of turbines in `auto`: scan the range, search the best counts longer, then try nearby ones."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,8 +38,13 @@ class _Found(NamedTuple):
     design: Floats
 
 
-def auto_with_count(run: Run) -> list[tuple[int, float]]:
-    """Search over a range of turbine counts, and return each count that was tried with its best objective."""
+def auto_with_count(
+    run: Run, search: Callable[[Run], None] = auto, hop: Callable[[Run], None] = refine
+) -> list[tuple[int, float]]:
+    """Search over a range of turbine counts, and return each count that was tried with its best objective.
+
+    `search` and `hop` are the methods for one count: a whole search, and a brief one from a good start.
+    """
     slots = run.evaluator.slots
     assert slots is not None
     if not run.memory:
@@ -46,13 +52,22 @@ def auto_with_count(run: Run) -> list[tuple[int, float]]:
     while run.may_evaluate(count=3):
         job = _Job(*run.memory["job"]) if run.memory["job"] else _next_job(run, slots)
         run.mark(job=job)
-        method = refine if job.is_hop else auto
+        method = hop if job.is_hop else search
         objective, design = run_held(run, job.design, Allowance(job.seconds, job.evaluations), job.seed, method)
         new, found = _Found(objective, slots.count(design), design), _found(run)
         if new.n_turbines not in found or objective < found[new.n_turbines].objective:
             found[new.n_turbines] = new
         run.mark(found=list(found.values()), job=None)
     return sorted((each.n_turbines, each.objective) for each in _found(run).values())
+
+
+def tried_counts(tried: list[tuple[int, float]], sign: float) -> list[dict[str, Any]]:
+    """Return the result of `auto_with_count` as plain data. `sign` turns an objective into the model's own."""
+    return [
+        {"n_turbines": count, "feasible": math.isfinite(value)}
+        | ({"objective": sign * value} if math.isfinite(value) else {})
+        for count, value in tried
+    ]
 
 
 def _found(run: Run) -> dict[int, _Found]:

@@ -23,9 +23,8 @@ def run_held(
     spent, saved = outer.memory.get("held") or (outer.budget.evaluations, None)
     seconds = min(allowance.seconds, outer.budget.left().seconds + (saved["seconds"] if saved else 0))
     free, count = slots.free_entries(design), slots.count(design)
-    inner = Run(
-        outer.evaluator.held(design), Budget(seconds, allowance.evaluations), np.random.default_rng(seed), outer.workers
-    )
+    budget, rng = Budget(seconds, allowance.evaluations), np.random.default_rng(seed)
+    inner = Run(outer.evaluator.held(design), budget, rng, outer.workers, outer.form)
     best, is_under_way = design.copy(), bool(saved)
 
     def relay(_: Run) -> None:

@@ -35,10 +35,10 @@ class Race:
     """The stage of `auto` that tries cool and hot annealing, goes on with the better, and keeps the best layouts."""
 
     def __init__(self, run: Run, placement: Placement) -> None:
-        self._run, self._placement, self._site, self._farm = run, placement, placement.site, placement.farm
+        self._run, self._placement, self._site = run, placement, placement.site
         self._width = run.workers.width(run.budget)
         if "fitted_at" in run.memory:
-            self._quick = self._fitted(*run.memory["fitted_at"])
+            self._quick = fitted_problem(run, placement, *run.memory["fitted_at"])
         else:
             x, y = placement.positions(run.best.design)
             settle(self._site, new_stream(run.rng), x, y, attempts=3)
@@ -133,19 +133,9 @@ class Race:
         change = self._run.memory["change"]
         return [Chain(layouts[k // len(shares) % len(layouts)], shares[k % len(shares)] * change) for k in range(count)]
 
-    def _fitted(self, x: Floats, y: Floats) -> QuickProblem:
-        """Return the quick model as fitted at a layout, with the user's components if probing left them in doubt."""
-        model, run = self._farm.search_model(x, y), self._run
-        coupling = run.evaluator.coupling
-        if not coupling or coupling.findings.is_faithful or coupling.findings.is_slow or run.workers.elsewhere:
-            site, cabling = priced_site(self._placement, run.evaluator.goal, x, y)
-            return QuickProblem(model, site, cabling=cabling)
-        calibration = float(self._farm.turbine_aep(x, y).sum()) / (loaded_state(model, x, y)[1] or 1.0)
-        return QuickProblem(model, self._site, replace(Confirmer.of(run.evaluator), calibration=calibration))
-
     def _fit(self, layouts: list[Scored]) -> None:
         """Fit the quick model at the first of the given layouts, and make those layouts the leaders."""
-        self._quick = self._fitted(layouts[0].x, layouts[0].y)
+        self._quick = fitted_problem(self._run, self._placement, layouts[0].x, layouts[0].y)
         self._run.memory = self._run.memory | {"fitted_at": layouts[0][1:3], "leaders": []}
         self._add([self._quick.scored(*layout[1:]) for layout in layouts])
 
@@ -160,3 +150,13 @@ class Race:
             if len(kept) == 8 * self._width:
                 break
         self._run.memory = self._run.memory | {"leaders": kept}
+
+
+def fitted_problem(run: Run, placement: Placement, x: Floats, y: Floats) -> QuickProblem:
+    """Return the quick model as fitted at a layout, with the user's components if probing left them in doubt."""
+    model, coupling = placement.farm.search_model(x, y), run.evaluator.coupling
+    if not coupling or coupling.findings.is_faithful or coupling.findings.is_slow or run.workers.elsewhere:
+        site, cabling = priced_site(placement, run.evaluator.goal, x, y)
+        return QuickProblem(model, site, cabling=cabling)
+    calibration = float(placement.farm.turbine_aep(x, y).sum()) / (loaded_state(model, x, y)[1] or 1.0)
+    return QuickProblem(model, placement.site, replace(Confirmer.of(run.evaluator), calibration=calibration))

@@ -1,0 +1,212 @@
+"""The stages of the search for rows: race lattices, anneal the best on their nodes, and finish on the true model.
+
+All that the search has learnt is in the run's memory, so that it can be resumed.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from wflo_mdao.physics.simd.stream import new_stream
+from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.search.methods.auto.anneal import moves_in_a_second
+from wflo_mdao.search.methods.auto.anneal_kernel import TRIALS
+from wflo_mdao.search.methods.auto.race import fitted_problem
+from wflo_mdao.search.methods.auto.stages import warm_up_auto
+from wflo_mdao.search.methods.rows.filling import Board, charge_for_places, fill
+from wflo_mdao.search.methods.rows.form import RowForm
+from wflo_mdao.search.methods.rows.lattice import Lattice, Points
+from wflo_mdao.search.methods.rows.losses import Losses, calm_map, pair_losses, warm_up_losses
+from wflo_mdao.search.methods.rows.nodes import Ground, Nodes
+from wflo_mdao.search.methods.rows.polish import polish, try_nodes
+from wflo_mdao.search.methods.rows.race import Course, Entrant, anneal_on_nodes, best_of, race_task
+from wflo_mdao.search.problem.goal import Goal
+from wflo_mdao.search.problem.placement import Placement
+from wflo_mdao.search.runtime.budget import Allowance
+from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.starts.repair import settle
+
+# The fractions of the budget at which the race and the annealing end, by how well the quick model ranks layouts.
+_ENDS_IF_EXACT, _ENDS_IF_GUIDED, _ENDS_OTHERWISE = (0.75, 0.95), (0.6, 0.85), (0.2, 0.25)
+_FIRST_POOL, _LAST_POOL = 96, 6
+_OPENING = 0.15  # of the race, in which every lattice is new
+_NEW_SHARE = 0.1  # of the lattices after that
+_ROUNDS, _LONGEST_ROUND, _MOST_LATTICES = 40, 0.5, 300  # in the whole budget; seconds; in a task without a time limit
+_POLISHED = 3
+
+
+def rows(run: Run, form: RowForm, example: tuple[Lattice, Points] | None = None) -> None:
+    """Search at a fixed turbine count until the budget is spent. `example` is a good lattice with its filled nodes."""
+    search = _Search(run, form)
+    if "pool" not in run.memory:
+        search.begin(example)
+    if "fitted_at" not in run.memory:
+        search.race()
+    if search.pool and search.pool[0].fits:
+        search.anneal()
+        search.finish()
+
+
+def example_of(run: Run, form: RowForm) -> tuple[Lattice, Points] | None:
+    """Return the lattice and the filled nodes of a run's best layout, if that is in rows."""
+    slots, lattice = run.evaluator.slots, form.lattice_of(run.evaluator, run.best.design)
+    assert slots is not None
+    x, y = slots.positions(run.best.design)
+    return lattice and (lattice, (x + 1j * y)[slots.n_fixed :])
+
+
+class _Search:
+    def __init__(self, run: Run, form: RowForm) -> None:
+        evaluator, placement = run.evaluator, run.evaluator.placement
+        assert placement is not None
+        self._run, self._form, self._placement = run, form, placement
+        self._width = run.workers.width(run.budget)
+        if "tables_at" not in run.memory:
+            x, y = placement.positions(run.best.design)
+            settle(placement.site, new_stream(run.rng), x, y, attempts=3)
+            run.mark(tables_at=(x, y), began=run.budget.fraction)
+        self._course = new_course(run, form, *run.memory["tables_at"])
+        if "fitted_at" in run.memory:
+            self._course = self._course._replace(quick=fitted_problem(run, placement, *run.memory["fitted_at"]))
+        self._is_guided = bool(evaluator.goal or (evaluator.coupling and not evaluator.coupling.findings.is_slow))
+        ends = _ENDS_IF_EXACT if placement.farm.freezes_exactly else _ENDS_IF_GUIDED
+        self._began = began = run.memory["began"]
+        self._raced, self._annealed = (
+            began + (1 - began) * end for end in (ends if self._is_guided else _ENDS_OTHERWISE)
+        )
+
+    @property
+    def pool(self) -> list[Entrant]:
+        """The best lattice of each family that is still in the race, best first."""
+        return [Entrant.restored(each) for each in self._run.memory.get("pool", [])]
+
+    def begin(self, example: tuple[Lattice, Points] | None) -> None:
+        """Enter the example and the start's own lattice, and the first of a few dense lattices that has room."""
+        run, course, ground = self._run, self._course, self._course.ground
+        run.stage, given = "lattices", filter(None, [example, example_of(run, self._form)])
+        pool = [course.entrant(-1 - k, lattice, run.rng, points, 0.0) for k, (lattice, points) in enumerate(given)]
+        for family in range(_FIRST_POOL):  # however short the budget, there should be a result
+            pool.append(course.entrant(family, ground.random_lattice(run.rng), run.rng))
+            if pool[-1].fits:
+                break
+        self._enter(pool, _FIRST_POOL)
+
+    def race(self) -> None:
+        """Try lattices, with ever fewer families. If none has room for all turbines, go on to the end of the budget."""
+        run = self._run
+        while run.budget.allows(until := self._raced if self.pool[0].fits else 1.0, 2):
+            run.stage, progress = "lattices", self._progress(self._began, self._raced)
+            size = round(_FIRST_POOL * (_LAST_POOL / _FIRST_POOL) ** progress)
+            given = (self._course, self.pool, size, 1.0 if progress < _OPENING else _NEW_SHARE)
+            self._round(race_task, [given] * self._width, size, until, _MOST_LATTICES)
+
+    def anneal(self) -> None:
+        """Fit the quick model at the leader, and anneal ever fewer lattices on it."""
+        run = self._run
+        if "fitted_at" not in run.memory and run.budget.allows():
+            at = self.pool[0].layout[1:3]
+            self._course = course = self._course._replace(quick=fitted_problem(run, self._placement, *at))
+            pool = [each._replace(layout=course.quick.scored(*each.layout[1:])) for each in self.pool if each.fits]
+            run.mark(fitted_at=at, pool=best_of(pool, len(pool)))
+        while run.budget.allows(self._annealed, TRIALS + 1):
+            self._anneal_round(round(_LAST_POOL ** (1 - self._progress(self._raced, self._annealed))), self._annealed)
+
+    def finish(self) -> None:
+        """Polish the leaders. Then anneal the best and try moves on the true model by turns."""
+        run = self._run
+        while run.may_evaluate():
+            turn, pool = run.memory.get("turn", 0), self.pool
+            run.memory = run.memory | {"turn": turn + 1}
+            if turn < min(len(pool), _POLISHED if self._is_guided else len(pool)):
+                self._polish(pool[turn], 1.0 if self._is_guided and not turn else run.budget.between(0.15, 1.0))
+            elif self._is_guided and turn % 2 and run.budget.allows(1.0, 4 * TRIALS):
+                self._anneal_round(1, 1.0)
+            else:
+                self._try_moves(turn)
+
+    def _progress(self, first: float, last: float) -> float:
+        return min(max((self._run.budget.fraction - first) / max(last - first, 1e-9), 0.0), 1.0)
+
+    def _anneal_round(self, n_leaders: int, until: float) -> None:
+        run, leaders = self._run, self.pool[:n_leaders]
+        run.stage, picks = "annealing", np.resize(run.rng.permutation(len(leaders)), self._width)
+        tasks = [(self._course, leaders[k]) for k in picks]
+        most = _LONGEST_ROUND * moves_in_a_second(self._course.quick.model)
+        self._round(anneal_on_nodes, tasks, len(self.pool), until, most, TRIALS)
+
+    def _round(
+        self, task: Callable[..., Any], given: list[Any], size: int, until: float, most: float, least: int = 1
+    ) -> None:
+        """Run tasks for a short while, each for `least` evaluations or more, and without a time limit for `most`."""
+        run, limit = self._run, self._run.budget.limit
+        seconds, evaluations = run.budget.left(until)
+        evaluations = min(evaluations - 1, max(limit.evaluations / _ROUNDS, least))  # one is for the offer
+        given = given[: max(int(min(evaluations / least, len(given))), 1)]
+        each = evaluations / len(given) if run.budget.timed else min(evaluations / len(given), most)
+        if run.budget.timed:
+            seconds = min(seconds, max(min(limit.seconds / _ROUNDS, _LONGEST_ROUND), 20 * run.evaluation_seconds))
+        allowance = Allowance(seconds, math.floor(each) if each < math.inf else each)
+        seeds = run.rng.integers(2**63, size=len(given))
+        results = run.workers.map(task, [(*each, seed, allowance) for each, seed in zip(given, seeds, strict=True)])
+        run.budget.evaluations += max(sum(spent for _, spent in results), 1)
+        self._enter([entrant for found, _ in results for entrant in found], size)
+
+    def _enter(self, entrants: list[Entrant], size: int) -> None:
+        """Add entrants to the pool, and offer a new leader to the run."""
+        before = self.pool
+        leader, *_ = pool = best_of(before + entrants, size)
+        if leader.fits and (not before or leader.layout.energy > before[0].layout.energy):
+            self._run.offer_layout(leader.layout.x, leader.layout.y, leader.layout.links)
+        self._run.mark(pool=pool)
+
+    def _polish(self, entrant: Entrant, until: float) -> None:
+        run, course = self._run, self._course
+        run.stage, run.links = "polish", entrant.layout.links
+        lattice, point = polish(run, course.ground.rules, entrant.lattice, course.moving(entrant.layout), until)
+        if not point.violation:
+            layout = course.quick.scored(*self._placement.positions(point.design), point.links)
+            entrant = Entrant(entrant.family, lattice.numbers, layout)
+        run.mark(pool=best_of([*self.pool, entrant], len(self.pool)))
+
+    def _try_moves(self, turn: int) -> None:
+        """Try other nodes for the turbines of the best layout on the true model, and now and then polish it."""
+        run, ground, spent = self._run, self._course.ground, self._run.budget.evaluations
+        run.stage = "moves"
+        if example := example_of(run, self._form):
+            if turn % 5:
+                try_nodes(run, ground, example[0], ground.count)
+            else:
+                run.links = run.best.links
+                polish(run, ground.rules, *example, run.budget.between(0.2, 1.0))
+        if run.best.violation or run.budget.evaluations == spent:
+            other = self._course.entrant(0, ground.random_lattice(run.rng), run.rng)
+            if other.fits:
+                run.offer_layout(other.layout.x, other.layout.y, other.layout.links)
+            run.budget.evaluations = max(run.budget.evaluations, spent + 1)
+        run.mark()
+
+
+def new_course(run: Run, form: RowForm, x: Floats, y: Floats) -> Course:
+    """Build the quick model and its tables for a farm like the one at x and y."""
+    evaluator, placement, slots = run.evaluator, run.evaluator.placement, run.evaluator.slots
+    assert placement is not None
+    assert slots is not None
+    ground, quick = Ground.of(evaluator, form.rules(evaluator, run.best.design)), fitted_problem(run, placement, x, y)
+    losses = pair_losses(quick.model, quick.site, x, y, ground.rules.half_axes[0])
+    boxes = slots.boxes(len(x), evaluator.lower, evaluator.upper)
+    own_boxes = None if boxes is None else boxes[:, :, slots.n_fixed :]
+    return Course(ground, quick, losses, calm_map(quick.model, quick.site), x + 1j * y, own_boxes)
+
+
+def warm_up_rows(placement: Placement, goal: Goal | None) -> None:
+    """Call each kernel of the search for rows once, so that it compiles before the clock starts."""
+    site, model = placement.site, placement.farm.search_model()
+    placement.farm.turbine_aep(placement.x, placement.y)
+    warm_up_auto(placement, goal)
+    warm_up_losses(model)
+    losses, one = Losses(np.zeros((2, 2)), 1.0, 1.0, 1.0), np.zeros(1, dtype=np.int64)
+    board = Board.of(Nodes(np.zeros(1, dtype=complex), one, one, 0.0), np.zeros(1))
+    charge_for_places(board, losses, site, site, np.zeros((2, 0)))
+    fill(board, losses, np.zeros(1, dtype=np.uint64), one, 0, 1.0)
