@@ -29,11 +29,11 @@ class RowForm(NamedTuple):
     def rules(self, evaluator: Evaluator, design: Floats) -> RowRules:
         assert evaluator.slots is not None
         site = evaluator.slots.whole.site
-        rules = RowRules(max(evaluator.spacing_at(design), site.diameter), self.lane_width or 0.0, None)
+        rules = RowRules(max(evaluator.spacing_at(design), site.diameter), self.lane_width or 0.0, None, site.plane)
         if self.direction is None:
             return rules
         # Every lattice has lines of nodes in almost any direction, so a direction means nothing without a lane.
-        lane = max(rules.lane, _DENSEST_LANE * float(rules.half_axes[0]))
+        lane = max(rules.lane, _DENSEST_LANE * rules.spacing)
         return rules._replace(lane=lane, along=cmath.rect(1, math.radians(90 - self.direction)))
 
     def lattice_of(self, evaluator: Evaluator, design: Floats) -> Lattice | None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.plant.rules.spacing import GROUND, SpacingPlane
 
 Points = NDArray[np.complex128]
 
@@ -72,28 +73,17 @@ class RowRules(NamedTuple):
     Without that, any layout would lie on a lattice, if only its steps were short enough.
     """
 
-    spacing: float  # m, in the plane of `rounded`
+    spacing: float  # m, in the `plane`
     lane: float  # the least, in m
     along: complex | None  # the unit vector along the rows, if that is given
-    east: complex = 1  # what `rounded` makes of a step of 1 m east
-    north: complex = 1j
+    plane: SpacingPlane = GROUND
 
-    def rounded(self, step: Any) -> Any:
+    def rounded(self, step: complex) -> complex:
         """Map a step to the plane in which the spacing rule is a circle."""
-        return step.real * self.east + step.imag * self.north
-
-    def unrounded(self, step: complex) -> complex:
-        """Undo `rounded`."""
-        return complex(cross(step, self.north), cross(self.east, step)) / cross(self.east, self.north)
-
-    @property
-    def half_axes(self) -> Floats:
-        """The least and the greatest spacing that the rule asks for in any direction, in m."""
-        mapping = [[self.east.real, self.north.real], [self.east.imag, self.north.imag]]
-        return self.spacing / np.linalg.svd(mapping, compute_uv=False)
+        return complex(*self.plane.of(step.real, step.imag))
 
     def closest(self, lattice: Lattice) -> float:
-        """Return the least distance between two nodes, in the plane of `rounded`."""
+        """Return the least distance between two nodes, in m in the `plane`."""
         return abs(reduced(self.rounded(lattice.a), self.rounded(lattice.b))[0])
 
     def margins(self, lattice: Lattice) -> Floats:

@@ -79,7 +79,8 @@ class Ground(NamedTuple):
         depth = np.minimum(np.minimum(x - low.real, high.real - x), np.minimum(y - low.imag, high.imag - y))
         near = np.flatnonzero(depth > -step / 2)
         if len(self.pinned):
-            clearance = np.abs(self.rules.rounded(points[near, None] - self.pinned)).min(axis=1)
+            offsets = points[near, None] - self.pinned
+            clearance = np.hypot(*self.rules.plane.of(offsets.real, offsets.imag)).min(axis=1)
             depth[near] = np.minimum(depth[near], clearance - self.rules.spacing)
         depth = depth[near]
         for outline in self.outlines:
@@ -101,7 +102,8 @@ class Ground(NamedTuple):
         shape = complex(skew - 0.5, 0.6 * 3**aspect)
         if chances[1] < _PACKED_SHARE:
             shape = complex(0.5, math.sqrt(3) / 2) if aspect < 0.7 else 1j
-        b = rules.unrounded(rules.rounded(along) * shape)
+        b = rules.rounded(along) * shape
+        b = complex(*rules.plane.on_ground(b.real, b.imag))
         _, a, b = tight = rules.conformed(Lattice(origin, along, b), self.least_cell, tight=True)
         if chances[2] < _TIGHT_SHARE:
             return tight

@@ -16,7 +16,7 @@ def lattice_through(points: Points, rules: RowRules) -> Lattice | None:
     """
     if not np.isfinite(points).all():
         return None
-    least, most = rules.half_axes.tolist()
+    least, most = rules.spacing, rules.spacing / rules.plane.shrinkage
     nothing, offsets = _NOTHING * least, points[1:] - points[0]
     offsets = offsets[np.argsort(np.abs(offsets), kind="stable")]
     far = 2 * max(most, rules.lane)  # a step that keeps every rule, for points that are all in one line

@@ -194,7 +194,7 @@ def new_course(run: Run, form: RowForm, x: Floats, y: Floats) -> Course:
     assert placement is not None
     assert slots is not None
     ground, quick = Ground.of(evaluator, form.rules(evaluator, run.best.design)), fitted_problem(run, placement, x, y)
-    losses = pair_losses(quick.model, quick.site, x, y, ground.rules.half_axes[0])
+    losses = pair_losses(quick.model, quick.site, x, y, ground.rules.spacing)
     boxes = slots.boxes(len(x), evaluator.lower, evaluator.upper)
     own_boxes = None if boxes is None else boxes[:, :, slots.n_fixed :]
     return Course(ground, quick, losses, calm_map(quick.model, quick.site), x + 1j * y, own_boxes)
