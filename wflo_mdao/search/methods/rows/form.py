@@ -58,8 +58,8 @@ class RowForm(NamedTuple):
         design = slots.with_count(run.best.design, slots.fewest)
         ground = Ground.of(run.evaluator.held(design), self.rules(run.evaluator, design))
         pool = [Entrant.restored(each) for each in run.memory.get("pool", [])]
-        most = max([_most_nodes(ground), *(ground.count if each.fits else len(each.layout.x) for each in pool)])
-        if most >= ground.count:
+        most = max([_most_nodes(ground), *(ground.n_moving if each.fits else len(each.layout.x) for each in pool)])
+        if most >= ground.n_moving:
             return f"the search ended before it had put the turbines in rows, though a lattice holds all {slots.fewest}"
         asked = [f"rows along {self.direction:g}°"] if self.direction is not None else []
         asked += [f"lanes of {self.lane_width:g} m"] if self.lane_width else []
@@ -77,6 +77,6 @@ def _most_nodes(ground: Ground) -> int:
         nodes = ground.nodes(lattice)
         if len(nodes.points) + nodes.near_miss > most:
             best, most = lattice, len(nodes.points) + nodes.near_miss
-        if most >= ground.count:
+        if most >= ground.n_moving:
             break
     return int(most)

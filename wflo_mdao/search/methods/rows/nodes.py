@@ -47,7 +47,7 @@ class Ground(NamedTuple):
     outlines: list[Outline]
     corners: tuple[complex, complex]  # south-west and north-east, of the box that the bounds on positions leave
     pinned: Points  # the turbines that may not move
-    count: int  # of those that may
+    n_moving: int
 
     @classmethod
     def of(cls, evaluator: Evaluator, rules: RowRules) -> "Ground":
@@ -68,7 +68,9 @@ class Ground(NamedTuple):
     def least_cell(self) -> float:
         """The area for each node below which a lattice has too many nodes to search, in m²."""
         site = self.site
-        return max(site.area / max(_NODES_PER_TURBINE * self.count, _FEW_NODES), site.width * site.height / _MANY_NODES)
+        return max(
+            site.area / max(_NODES_PER_TURBINE * self.n_moving, _FEW_NODES), site.width * site.height / _MANY_NODES
+        )
 
     def nodes(self, lattice: Lattice) -> Nodes:
         (low, high), step = self.corners, math.sqrt(lattice.cell)
@@ -107,7 +109,7 @@ class Ground(NamedTuple):
         _, a, b = tight = rules.conformed(Lattice(origin, along, b), self.least_cell, tight=True)
         if chances[2] < _TIGHT_SHARE:
             return tight
-        scale = max(1.2 * self.site.area / self.count / tight.cell, 1.0) ** (size / 2)
+        scale = max(1.2 * self.site.area / self.n_moving / tight.cell, 1.0) ** (size / 2)
         if rules.lane and chances[3] < 0.5:  # the same lanes, with more room along the rows
             return rules.conformed(Lattice(origin, a * scale**2, b + a * (b / a).real * (scale**2 - 1)))
         return Lattice(origin, scale * a, scale * b)

@@ -66,7 +66,7 @@ class Course(NamedTuple):
         self, family: int, lattice: Lattice, rng: np.random.Generator, near: Points | None = None, heat: float = _HOT
     ) -> Entrant:
         """Fill a lattice, beginning with the nodes nearest to the points `near`. Without `heat`, those are kept."""
-        nodes, count = self.ground.nodes(lattice), self.ground.count
+        nodes, count = self.ground.nodes(lattice), self.ground.n_moving
         if (spare := len(nodes.points) - count) < 0:
             short = Scored(_SHORT * (spare + nodes.near_miss), nodes.points.real.copy(), nodes.points.imag.copy())
             return Entrant(family, lattice.numbers, short)

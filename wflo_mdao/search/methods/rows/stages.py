@@ -176,7 +176,7 @@ class _Search:
         run.stage = "moves"
         if example := example_of(run, self._form):
             if turn % 5:
-                try_nodes(run, ground, example[0], ground.count)
+                try_nodes(run, ground, example[0], ground.n_moving)
             else:
                 run.links = run.best.links
                 polish(run, ground.rules, *example, run.budget.between(0.2, 1.0))
