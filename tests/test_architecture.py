@@ -38,6 +38,7 @@ FOLDER_ORDER = {
     "physics": [
         "simd",
         "geometry",
+        "rules",
         "wakes",
         "costs",
         "inputs",

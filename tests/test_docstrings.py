@@ -106,6 +106,9 @@ def variants(name):
         return [grid | ({"boundary_turbines": 2} if name == "BoundaryGridComp" else {})]
     if name == "MeanPowerComp":
         return [{"study": study.replace(wake="park2,turbopark")}]
+    if name in ("NoiseComp", "EffectiveTurbulenceComp"):
+        study = study.replace(noise=wf.Noise(105, [wf.Receptor(0, 0, 40)]))
+        return [{"study": study.replace(effective_turbulence=wf.EffectiveTurbulence(0.2)), "exposed": tuple(EXPOSABLE)}]
     if name == "WindFarmGroup":
         study = study.replace(economics=None)  # its docstring leaves those variables to EconomicsGroup
     priced = study.replace(wind=wf.WindRose([270], [9], [1], price=30, turbulence_intensity=0.1))

@@ -13,6 +13,8 @@ from .components.coe import COEComp
 from .components.floris import FlorisComp
 from .components.fused_aep import FusedAEPComp
 from .components.geometric_yaw import GeometricYawComp
+from .components.limits.noise import NoiseComp
+from .components.limits.turbulence import EffectiveTurbulenceComp
 from .components.mean_power import MeanPowerComp
 from .components.nearest_spacing import NearestSpacingComp
 from .components.net_energy import NetEnergyComp
@@ -51,6 +53,7 @@ from .io.readers import read_bathymetry, read_boundary, read_layout, read_turbin
 from .io.results.writers import write_layout
 from .io.study.load import load_study
 from .physics.costs.offshore.appraisal import route_cables
+from .physics.rules.assessment import effective_turbulence, noise_levels
 from .plant.assessment.blockage import Blockage
 from .plant.boundary import Boundary, Circle
 from .plant.checks.errors import InputError, InputWarning
@@ -61,7 +64,9 @@ from .plant.offshore.bathymetry import Bathymetry
 from .plant.offshore.economics import OffshoreEconomics
 from .plant.offshore.network import CableType, Network
 from .plant.resource.grid import ResourceGrid
+from .plant.rules.noise import Noise, Receptor
 from .plant.rules.spacing import EllipticalSpacing
+from .plant.rules.turbulence import EffectiveTurbulence
 from .plant.speed_up import SpeedUpMap
 from .plant.steering import Steering
 from .plant.study import Study
@@ -104,6 +109,8 @@ __all__ = [
     "Circle",
     "Economics",
     "EconomicsGroup",
+    "EffectiveTurbulence",
+    "EffectiveTurbulenceComp",
     "EllipticalSpacing",
     "FlorisComp",
     "FoundationCostComp",
@@ -123,6 +130,8 @@ __all__ = [
     "Neighbour",
     "NetEnergyComp",
     "Network",
+    "Noise",
+    "NoiseComp",
     "OMCostComp",
     "OffshoreAnnualCostComp",
     "OffshoreEconomics",
@@ -131,6 +140,7 @@ __all__ = [
     "ProfitComp",
     "PyOptSparseDriver",
     "PyWakeComp",
+    "Receptor",
     "RegularGridComp",
     "RepeatedSweepDriver",
     "ResourceGrid",
@@ -150,9 +160,11 @@ __all__ = [
     "WakeModel",
     "WindFarmGroup",
     "WindRose",
+    "effective_turbulence",
     "evaluate",
     "layout_problem",
     "load_study",
+    "noise_levels",
     "plot_convergence",
     "plot_counts",
     "plot_generations",

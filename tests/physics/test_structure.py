@@ -15,6 +15,7 @@ _SHARED = {"simd", "wakes", "inputs"}
 MAY_IMPORT = {
     "simd": set(),
     "geometry": {"simd"},
+    "rules": {"simd"},
     "wakes": {"simd"},
     "inputs": {"simd", "wakes"},
     "downwind": _SHARED,

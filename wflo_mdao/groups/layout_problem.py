@@ -7,6 +7,8 @@ import openmdao.api as om
 from numpy.typing import ArrayLike
 
 from wflo_mdao.components.formula import after_losses
+from wflo_mdao.components.limits.noise import NoiseComp
+from wflo_mdao.components.limits.turbulence import EffectiveTurbulenceComp
 from wflo_mdao.groups.wind_farm import WindFarmGroup
 from wflo_mdao.physics.costs.laws import cost_of_energy, energy_price, farm_cost, sales
 from wflo_mdao.physics.costs.offshore.laws import annual_capacity_cost
@@ -15,6 +17,7 @@ from wflo_mdao.plant.checks.errors import InputError
 from wflo_mdao.plant.checks.selection import selected
 from wflo_mdao.plant.checks.values import Ints
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
+from wflo_mdao.plant.rules.limits import limited
 from wflo_mdao.plant.study import Study
 
 _MOST_TURBINES_FOR_PAIRS = 200
@@ -23,11 +26,12 @@ _MOST_TURBINES_FOR_PAIRS = 200
 def layout_problem(
     study: Study, driver: Any = None, *, objective: str = "aep", movable: ArrayLike | None = None, **group_options: Any
 ) -> Any:
-    """Build an OpenMDAO problem that optimises a study's layout within its spacing and boundary.
+    """Build an OpenMDAO problem that optimises a study's layout within its spacing, boundary and limits.
 
     The model is a `WindFarmGroup` named `farm`, with all variables promoted. The design variables are `x_turbines`
     and `y_turbines`, and also `turbine_active` if the study has a range of counts. The constraints are
-    `spacing_margin` and `boundary_margin`. All of these, and the objective, are scaled to suit any optimiser.
+    `spacing_margin` and `boundary_margin`, and `noise_margin` and `turbulence_margin` if the study has those limits.
+    All of these, and the objective, are scaled to suit any optimiser.
 
     Parameters
     ----------
@@ -85,6 +89,9 @@ def layout_problem(
     model.add_objective(after_losses(study, objective) if objective == "value" else objective, scaler=scaler)
     model.add_constraint("spacing_margin", lower=0, scaler=1 / diameter)
     model.add_constraint("boundary_margin", lower=0, scaler=1 / diameter)
+    for kind in (NoiseComp, EffectiveTurbulenceComp):
+        if kind.RULE in limited(study):
+            model.add_constraint(kind.MARGIN, lower=0, scaler=kind.SCALE)
     return problem
 
 

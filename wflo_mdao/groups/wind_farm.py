@@ -14,6 +14,8 @@ from wflo_mdao.components.floris import FlorisComp
 from wflo_mdao.components.formula import has_net_energy
 from wflo_mdao.components.fused_aep import FusedAEPComp
 from wflo_mdao.components.geometric_yaw import GeometricYawComp
+from wflo_mdao.components.limits.noise import NoiseComp
+from wflo_mdao.components.limits.turbulence import EffectiveTurbulenceComp
 from wflo_mdao.components.mean_power import MeanPowerComp, variable_suffixes
 from wflo_mdao.components.nearest_spacing import NearestSpacingComp
 from wflo_mdao.components.net_energy import NetEnergyComp
@@ -43,7 +45,8 @@ class WindFarmGroup(om.Group):
     If the study has economics, the group also has the inputs and outputs of `EconomicsGroup` or
     `OffshoreEconomicsGroup`, such as `coe` and `profit`. If it has losses, blockage or an uncertainty, the group also
     has those of `NetEnergyComp` and `CapacityFactorComp`, such as `net_aep`, `p90` and `capacity_factor`, and the costs
-    are on the net energy.
+    are on the net energy. If it has noise or effective turbulence, the group also has the outputs of `NoiseComp` or
+    `EffectiveTurbulenceComp`, such as `noise_margin` and `effective_turbulence`.
 
     Notes
     -----
@@ -206,6 +209,10 @@ class WindFarmGroup(om.Group):
                 parts["net_revenue"] = NetEnergyComp(**shared, priced=True)
         parts["spacing"] = SPACING_FORMS[self.options["spacing_form"]](**shared)
         parts["boundary"] = BoundaryComp(**shared)
+        if study.noise:
+            parts["noise"] = NoiseComp(**shared)
+        if study.effective_turbulence:
+            parts["turbulence"] = EffectiveTurbulenceComp(**shared)
         if study.economics:
             if study.wind.price is not None and "revenue" not in parts:
                 raise InputError("profit at the wind's prices needs `value`, which your energy component does not give")

@@ -23,7 +23,10 @@ from wflo_mdao.plant.offshore.bathymetry import Bathymetry
 from wflo_mdao.plant.offshore.depth_limits import check_fixed
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics, checked_for, clear_of_substations, keeps_substations
 from wflo_mdao.plant.offshore.network import Network
+from wflo_mdao.plant.rules.limits import check_limits, limit_violations
+from wflo_mdao.plant.rules.noise import Noise
 from wflo_mdao.plant.rules.spacing import EllipticalSpacing, Spacing, SpacingPlane, measured, parsed_spacing, plane_of
+from wflo_mdao.plant.rules.turbulence import EffectiveTurbulence
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine, checked_density, in_air
@@ -75,6 +78,10 @@ class Study(Frozen):
         A geometric yaw relation. With one, every layout is scored with its turbines yawed.
     blockage : Blockage, str or dict, optional
         A blockage model, its name or its arguments. Its loss counts in the net energy, and not in the AEP.
+    noise : Noise, optional
+        The turbines' sound power, and the receptors at which the noise is limited.
+    effective_turbulence : EffectiveTurbulence, optional
+        The settings of each turbine's effective turbulence, and any limit on it.
     count_range : tuple of int, optional
         The fewest and the most turbines, if the optimiser is to choose how many to build. The turbines that are not
         fixed must then be of one type. If all of the layout's turbines are fixed, others are added to them.
@@ -141,6 +148,8 @@ class Study(Frozen):
     network: Network | None
     steering: Steering | None
     blockage: Blockage | None
+    noise: Noise | None
+    effective_turbulence: EffectiveTurbulence | None
     neighbours: tuple[Neighbour, ...]
     crs: str | None
     user_crs: str | None
@@ -171,6 +180,8 @@ class Study(Frozen):
         network: Network | None = None,
         steering: Steering | None = None,
         blockage: Blockage | str | dict[str, Any] | None = None,
+        noise: Noise | None = None,
+        effective_turbulence: EffectiveTurbulence | None = None,
         count_range: tuple[int, int] | None = None,
         neighbours: Sequence[Neighbour] | None = (),
         crs: str | None = None,
@@ -239,6 +250,8 @@ class Study(Frozen):
             network=network and checked_for(network, economics, len(layout)),
             steering=steering,
             blockage=checked_blockage(blockage, wakes[0].is_floris, losses),
+            noise=noise,
+            effective_turbulence=effective_turbulence,
             neighbours=neighbours,
             crs=crs,
             user_crs=user_crs,
@@ -252,6 +265,7 @@ class Study(Frozen):
         )
         powers = self.rated_powers[np.argsort(~self.slots.fixed, kind="stable")]
         check_economics(economics, wind, bathymetry, powers, count_range or [len(layout)])
+        check_limits(self)
 
     @property
     def n_turbines(self) -> int:
@@ -303,7 +317,7 @@ class Study(Frozen):
         -------
         Study
             A study whose layout has the farm's own turbines and then the neighbours', as types that make no power. It
-            has no economics and no range of counts. Without neighbours, the study itself is returned.
+            has no economics, no noise and no range of counts. Without neighbours, the study itself is returned.
         """
         if not self.neighbours:
             return self
@@ -313,7 +327,7 @@ class Study(Frozen):
             types += [turbine.changed(power=Curve.constant(0.0)) for turbine in each.turbine_types]
         x, y = np.hstack([[self.layout.x, self.layout.y], self.neighbour_positions])
         layout = Layout(x, y, types=np.concatenate(indices))
-        return self.replace(turbine=types, layout=layout, neighbours=(), economics=None, count_range=None)
+        return self.replace(turbine=types, layout=layout, neighbours=(), economics=None, noise=None, count_range=None)
 
     def with_layout(self, layout: Layout) -> "Study":
         """Return a study of exactly the given turbines.
@@ -366,9 +380,9 @@ class Study(Frozen):
         ----------
         **changes
             Arguments of `Study`. None removes an optional part: `speed_up`, `economics`, `steering`, `count_range`,
-            `blockage`, `air_density`, `losses`, `uncertainty`, `neighbours`, `bathymetry`, `user_crs`, or `crs`
-            together with the `user_crs` that depends on it. Another `layout` drops the `network`, and so do
-            `economics` that put the substations elsewhere.
+            `blockage`, `air_density`, `losses`, `uncertainty`, `neighbours`, `bathymetry`, `noise`,
+            `effective_turbulence`, `user_crs`, or `crs` together with the `user_crs` that depends on it. Another
+            `layout` drops the `network`, and so do `economics` that put the substations elsewhere.
 
         Returns
         -------
@@ -389,6 +403,8 @@ class Study(Frozen):
             "economics": self.economics,
             "steering": self.steering,
             "blockage": self.blockage,
+            "noise": self.noise,
+            "effective_turbulence": self.effective_turbulence,
             "count_range": self.count_range,
             "spacing": self._spacing,
             "neighbours": self.neighbours,
@@ -429,7 +445,7 @@ class Study(Frozen):
             raise InputError(f"another program's model cannot follow the study's {extra}; give it a study without")
 
     def violations(self, x: ArrayLike, y: ArrayLike) -> list[str]:
-        """Check positions of the study's turbines against the boundary and the spacing.
+        """Check positions of the study's turbines against the boundary, the spacing and any limits.
 
         The check uses shapely, so it is independent of the optimiser's own geometry.
 
@@ -441,13 +457,13 @@ class Study(Frozen):
         Returns
         -------
         list of str
-            A description of each rule that is broken by more than 1 mm. The list is empty if the positions are
-            feasible.
+            A description of each rule that is broken by more than 1 mm, 0.001 dB or a turbulence of 1e-5. The list is
+            empty if the positions are feasible.
         """
         return self.violations_of(self.layout.moved_to(x, y))
 
     def violations_of(self, layout: Layout) -> list[str]:
-        """Check a layout with any number of turbines against the boundary and the spacing.
+        """Check a layout with any number of turbines against the boundary, the spacing and any limits.
 
         Parameters
         ----------
@@ -457,8 +473,11 @@ class Study(Frozen):
         Returns
         -------
         list of str
-            A description of each rule that is broken by more than 1 mm. The list is empty if the layout is feasible.
+            A description of each rule that is broken, as `violations` gives it. It is empty for a feasible layout.
         """
+        return self._site_violations(layout) + limit_violations(self, layout)
+
+    def _site_violations(self, layout: Layout) -> list[str]:
         rules = SiteRules(self._uncut_boundary, self.min_spacing, ellipse=self.ellipse)
         return rules.violations(layout, self.neighbours)
 

@@ -54,18 +54,22 @@ def tabulate(directions: Floats, columns: dict[str, Any]) -> dict[str, Any]:
     return tables
 
 
-def arc_shares(directions: Floats, n_bins: int) -> Floats:
-    """Return the share of each direction's arc that lies in each of `n_bins` equal bins; shape (directions, bins)."""
-    step = 360 / n_bins
+def arcs(directions: Floats, lone_width: float) -> Floats:
+    """Return where the arc that each direction stands for begins and ends, in degrees; shape (2, directions)."""
     unique, row = np.unique(directions, return_inverse=True)
     gaps = np.diff(np.r_[unique, unique[0] + 360])
     # A gap far wider than both of its neighbours holds no wind, and a lone direction has no width of its own.
-    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1)) if len(unique) > 1 else step
+    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1)) if len(unique) > 1 else lone_width
     gaps = np.where(gaps > 1.75 * beside, beside, gaps)
-    low, high = (unique - np.roll(gaps, 1) / 2)[:, None], (unique + gaps / 2)[:, None]
-    shares = np.zeros((len(unique), n_bins))
+    return np.array([unique - np.roll(gaps, 1) / 2, unique + gaps / 2])[:, row]
+
+
+def arc_shares(directions: Floats, n_bins: int) -> Floats:
+    """Return the share of each direction's arc that lies in each of `n_bins` equal bins; shape (directions, bins)."""
+    step = 360 / n_bins
+    (low, high), shares = arcs(directions, step)[:, :, None], np.zeros((len(directions), n_bins))
     for turn in (-360, 0, 360):
         centres = np.arange(n_bins) * step + turn
         overlap = (np.minimum(high, centres + step / 2) - np.maximum(low, centres - step / 2)) / (high - low)
         shares += np.where(overlap > 1e-9, overlap, 0)
-    return (shares / shares.sum(axis=1, keepdims=True))[row]
+    return shares / shares.sum(axis=1, keepdims=True)

@@ -25,6 +25,7 @@ from wflo_mdao.plant.wind_bins import (
     TYPICAL_CUT_IN,
     TYPICAL_CUT_OUT,
     arc_shares,
+    arcs,
     logged_step,
     richest_direction,
     tabulate,
@@ -388,6 +389,10 @@ class WindRose(Frozen):
             The free wind speed at each height divided by the speed in the rose, in the shape of `height`.
         """
         return (np.asarray(height, dtype=float) / (self.reference_height or 1.0)) ** self.shear_exponent
+
+    def _arcs(self) -> Floats:
+        """Return where each direction's arc begins and ends, in degrees; shape (2, directions)."""
+        return arcs(self.directions, 1.0)
 
     def turned(self, degrees: float) -> "WindRose":
         """Return a copy of the rose with every direction turned clockwise.

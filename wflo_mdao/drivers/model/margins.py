@@ -48,7 +48,7 @@ class Margins:
         """Describe each of the loosest rules that the layout breaks, by shapely."""
         study, rules = self.boundary.study, self.now()
         is_as_studied = not rules.setback and (rules.spacing, rules.plane) == (study.min_spacing, study.spacing_plane)
-        return study.violations_of(layout) if is_as_studied else rules.violations(layout)
+        return study._site_violations(layout) if is_as_studied else rules.violations(layout)
 
 
 def find_margins(adapter: Adapter) -> Margins | None:

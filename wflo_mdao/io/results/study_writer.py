@@ -77,6 +77,8 @@ def study_yaml(
         "wake": wakes[0] if len(wakes) == 1 else wakes,
         "steering": study.steering and _given(study.steering.settings),
         "blockage": study.blockage and dict(vars(study.blockage)),
+        "noise": study.noise and study.noise.settings,
+        "effective_turbulence": study.effective_turbulence and study.effective_turbulence.settings,
         "air_density": study.air_density,
         "losses": dict(study.losses),
         "uncertainty": dict(study.uncertainty),

@@ -23,6 +23,7 @@ from wflo_mdao.plant.checks.values import as_tuple, is_flag
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
 from wflo_mdao.plant.resource.grid import ResourceGrid
+from wflo_mdao.plant.rules.noise import Noise
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine
@@ -61,6 +62,7 @@ def assemble(inputs: Inputs, frame: Frame, steering: Steering | str | bool | Non
         with in_source():
             arguments["boundary"] = site.less(excluded) if excluded else site
             _check_substations(site, arguments.get("economics"))
+            _check_receptors(site, arguments.get("noise"))
         is_offshore = isinstance(arguments.get("economics"), OffshoreEconomics)
         arguments["bathymetry"] = study_bathymetry(seabed, arguments["boundary"], arguments.get("layout"), is_offshore)
         if cables:
@@ -124,6 +126,14 @@ def _check_substations(site: Boundary, economics: Any) -> None:
         with located("economics: substation"):
             for position in economics.substation:
                 slips.check_near(site, *position[:, None])
+
+
+def _check_receptors(site: Boundary, noise: Any) -> None:
+    """Refuse a receptor whose coordinates seem to be swapped, or in another CRS, since no limit would bind there."""
+    if isinstance(noise, Noise):
+        furthest = int(site.distance_outside(noise.x, noise.y).argmax())
+        with located(f"noise: receptor {noise.names[furthest]}"):
+            slips.check_near(site, noise.x[[furthest]], noise.y[[furthest]])
 
 
 def _unpack_wind(arguments: dict[str, Any], frame: Frame) -> None:

@@ -20,6 +20,7 @@ from wflo_mdao.io.neighbours import read_neighbour
 from wflo_mdao.io.study import site as study_site
 from wflo_mdao.io.study.cables import read_cables
 from wflo_mdao.io.study.counts import parse_counts
+from wflo_mdao.io.study.noise import read_noise
 from wflo_mdao.io.study.schema import (
     FORMAT_VERSION,
     BathymetryKeys,
@@ -44,6 +45,7 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.neighbour import Neighbour
 from wflo_mdao.plant.offshore.bathymetry import Bathymetry
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
+from wflo_mdao.plant.rules.turbulence import EffectiveTurbulence
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.turbine import Turbine, checked_density
@@ -75,6 +77,8 @@ def study_file_inputs(path: Path, content: dict[str, Any], folder: Path, frame: 
         "speed_up": lambda keys: _speed_up(keys, folder, frame),
         "turbines": parse_counts,
         "blockage": blockage_from,
+        "noise": lambda keys: read_noise(keys, folder, frame),
+        "effective_turbulence": lambda keys: EffectiveTurbulence(**keys.given()),
         "air_density": checked_density,
         "losses": partial(named_fractions, "losses"),
         "uncertainty": partial(named_fractions, "uncertainty"),

@@ -11,6 +11,9 @@ from wflo_mdao.plant.checks.fractions import as_percentages
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.offshore.depth_limits import depth_range
+from wflo_mdao.plant.rules.sound_power import total_level
+from wflo_mdao.plant.rules.sources import Sources
+from wflo_mdao.plant.rules.turbulence import climate_of
 from wflo_mdao.plant.speed_up import SpeedUpMap
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine
@@ -110,6 +113,22 @@ def depth_figures(study: Study) -> dict[str, Any]:
     return {"bathymetry": study.bathymetry.origin or "listed depths", "depth": f"{least:.3g} to {most:.3g} m"}
 
 
+def limit_figures(study: Study) -> dict[str, Any]:
+    figures: dict[str, Any] = {}
+    if noise := study.noise:
+        figures["sound_power"] = ", ".join(f"{level:.1f} dB(A)" for level in total_level(noise.sound_power))
+        figures |= {"receptors": len(noise.receptors), "noise_limits": f"{_span(noise.limits)} dB(A)"}
+    if rule := study.effective_turbulence:
+        climate = climate_of(study, Sources.of(study, study.layout))
+        figures |= {"turbulence_limit": rule.limit, "turbulence_speeds": f"{_span(climate.speeds)} m/s"}
+        figures["characteristic_turbulence"] = _span(climate.ambient)
+    return figures
+
+
+def _span(values: Floats) -> str:
+    return " to ".join(dict.fromkeys(f"{each:.3g}" for each in (values.min(), values.max())))
+
+
 def study_figures(study: Study) -> dict[str, Any]:
     types = (
         f"{each.name}: {each.rated_power / 1e3:,.0f} kW, hub {each.hub_height:g} m" for each in study.turbine_types
@@ -121,6 +140,7 @@ def study_figures(study: Study) -> dict[str, Any]:
         **boundary_figures(study.boundary),
         **wind_figures(study.wind, study.speed_up),
         **depth_figures(study),
+        **limit_figures(study),
         **({"spacing_rule": str(study.ellipse)} if study.ellipse else {}),
         "neighbouring_turbines": study.neighbour_positions.shape[1],
         "wake": ",".join(wake.preset for wake in study.wakes),

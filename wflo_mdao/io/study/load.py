@@ -32,7 +32,9 @@ from wflo_mdao.plant.neighbour import Neighbour
 from wflo_mdao.plant.offshore.bathymetry import Bathymetry
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
 from wflo_mdao.plant.offshore.network import Network
+from wflo_mdao.plant.rules.noise import Noise
 from wflo_mdao.plant.rules.spacing import Spacing, parsed_spacing
+from wflo_mdao.plant.rules.turbulence import EffectiveTurbulence
 from wflo_mdao.plant.steering import Steering
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine, checked_density
@@ -59,6 +61,8 @@ def load_study(
     spacing: Spacing | Mapping[str, Any] | None = None,
     wake: WakeModel | str | Sequence[WakeModel | str] | None = None,
     blockage: Blockage | str | dict[str, Any] | None = None,
+    noise: Noise | None = None,
+    effective_turbulence: EffectiveTurbulence | None = None,
     air_density: float | None = None,
     losses: Mapping[str, float] | None = None,
     uncertainty: Mapping[str, float] | None = None,
@@ -114,6 +118,10 @@ def load_study(
         energy is the mean of theirs.
     blockage : Blockage, str or dict, optional
         A blockage model, its name ("self-similar" or "rathmann") or its arguments. "none" turns blockage off.
+    noise : Noise, optional
+        The turbines' sound power, and the receptors at which the noise is limited, in m on the study's map.
+    effective_turbulence : EffectiveTurbulence, optional
+        The settings of each turbine's effective turbulence, and any limit on it.
     air_density : float, optional
         The site's air density in kg/m³, to which the turbines' curves are corrected.
     losses, uncertainty : mapping of str to float, optional
@@ -161,7 +169,7 @@ def load_study(
     given["spacing"] = parsed_spacing(spacing)
     given["air_density"] = None if air_density is None else checked_density(air_density)
     given |= {kind: checked_fractions(kind, each) for kind, each in (("losses", losses), ("uncertainty", uncertainty))}
-    given["blockage"] = blockage
+    given |= {"blockage": blockage, "noise": noise, "effective_turbulence": effective_turbulence}
     given |= {"true_north": true_north, "min_depth": min_depth, "max_depth": max_depth}
     with located("turbines"):
         given["turbines"] = None if turbines is None else parse_counts(turbines)

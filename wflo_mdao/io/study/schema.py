@@ -169,6 +169,37 @@ class CablesKeys(Keys):
     file: str
 
 
+class ReceptorKeys(Keys):
+    file: str | None = None
+    x: Numbers = None
+    y: Numbers = None
+    limit: Numbers = None
+    height: Numbers = None
+    name: Text | None = None
+
+
+class NoiseKeys(Keys):
+    sound_power: Numbers
+    receptors: Annotated[list[ReceptorKeys], _ONE_OR_MORE]
+    limit: Numbers = None  # this key and the next are for the receptors that give none
+    height: Numbers = None
+    ground: Numbers = None
+    temperature: Numbers = None
+    humidity: Numbers = None
+    pressure: Numbers = None
+    weighting: Text = "A"
+    neighbour_sound_power: Numbers = None
+
+
+class EffectiveTurbulenceKeys(Keys):
+    limit: Numbers = None
+    wohler_exponent: Numbers = None
+    speeds: Numbers = None
+    ambient: Numbers = None
+    ambient_deviation: Numbers = None
+    as_reference: StrictBool = False
+
+
 class StudyKeys(Keys):
     format_version: StrictInt = FORMAT_VERSION
     name: Text | None = None
@@ -192,6 +223,8 @@ class StudyKeys(Keys):
     economics: EconomicsKeys | None = None
     cables: CablesKeys | None = None
     spacing: Numbers = None
+    noise: NoiseKeys | None = None
+    effective_turbulence: EffectiveTurbulenceKeys | None = None
     wake: Annotated[list[_Wake], _ONE_OR_MORE, _COMMA_SEPARATED] = []
     steering: Annotated[
         dict[str, Any] | StrictBool, BeforeValidator(lambda v: {"relation": v} if isinstance(v, str) else v)

@@ -62,6 +62,7 @@ class WakeField:
         study = study.replace(wake=study.wake) if len(study.wakes) > 1 else study
         speed_up = study.speed_up.speed_up_map() if isinstance(study.speed_up, ResourceGrid) else study.speed_up
         self.study = study
+        study = study.replace(noise=None, effective_turbulence=None)
         self._in_state = study.replace(wind=state, speed_up=speed_up, layout=study.layout, count_range=None)
 
     def speeds_at(self, x: Floats, y: Floats) -> Floats:

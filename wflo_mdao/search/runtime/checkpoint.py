@@ -25,7 +25,7 @@ FORMAT_VERSION = 1
 _SECONDS_BETWEEN = 1.0
 _GRID, _MAP = "the resource grid", "the speed-up map"
 _NONE_UNLESS_RECORDED = dict.fromkeys(["the neighbours", "the fixed turbines", "the further wake models", _GRID])
-_NONE_UNLESS_RECORDED["the elliptical spacing"] = None
+_NONE_UNLESS_RECORDED |= dict.fromkeys(["the elliptical spacing", "the noise", "the effective turbulence"])
 _NONE_UNLESS_RECORDED |= dict.fromkeys(["the air density", "the losses", "the uncertainty", "the blockage"])
 
 
@@ -120,6 +120,8 @@ def study_identity(study: Study) -> dict[str, Any]:
         "the fixed turbines": fingerprint(fixed, layout.x[fixed], layout.y[fixed]) if fixed.any() else None,
         "the range of counts": study.count_range,
         "the blockage": study.blockage and study.blockage.form,
+        "the noise": study.noise and fingerprint(study.noise.settings),
+        "the effective turbulence": study.effective_turbulence and fingerprint(study.effective_turbulence),
         "the air density": study.air_density,
         "the losses": fingerprint(sorted(study.losses.items())) if study.losses else None,
         "the uncertainty": fingerprint(sorted(study.uncertainty.items())) if study.uncertainty else None,

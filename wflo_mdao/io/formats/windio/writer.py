@@ -62,6 +62,8 @@ def system_yaml(study: Study, layout: Layout, network: Network | None = None) ->
             for key, value in study.wake.settings.items()
         },
         f"the wake models after the first, {_CHANGES_AEP}": len(study.wakes) > 1,
+        "the noise": study.noise is not None,
+        "the effective turbulence": study.effective_turbulence is not None,
         "the form of the blockage": study.blockage != read_blockage(attributes),
         "the losses": study.losses,
         "the uncertainty": study.uncertainty,
