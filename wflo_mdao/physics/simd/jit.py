@@ -10,30 +10,30 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import Any, TypeVar
 
-import numba
 import numpy as np
 from numba.core import event, types
 from numba.extending import overload_method
 from numpy.typing import NDArray
 
 from wflo_mdao.physics.simd.cache.kernels import KernelCache
+from wflo_mdao.physics.simd.compiler.dispatchers import OPTIONS, Helper, Kernel
+from wflo_mdao.physics.simd.compiler.pipeline import HelperPipeline
 
 # Unsigned, because numba checks every signed index for a negative value.
 Indices = NDArray[np.uint32]
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _PACKAGE = __name__.partition(".")[0]
 _Protocol = TypeVar("_Protocol", bound=type)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a helper into the kernels that call it."""
-    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return Helper(function, inlined=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk."""
-    dispatcher = numba.njit(function, **_OPTIONS)
+    dispatcher = Kernel(function)
     dispatcher._cache = KernelCache(function)  # where `cache=True` would put numba's own
     return dispatcher
 
@@ -50,7 +50,7 @@ def part_protocol(protocol: _Protocol) -> _Protocol:
             def find(part: Any, *arguments: Any, name: str = name) -> Any:
                 return getattr(part.instance_class, name, None)
 
-            options = _OPTIONS | {"forceinline": True}
+            options = OPTIONS | {"forceinline": True, "pipeline_class": HelperPipeline}
             overload_method(types.BaseNamedTuple, name, strict=False, jit_options=options)(find)
     return protocol
 
