@@ -19,7 +19,10 @@ class _Library(JITCodeLibrary):
 class HelperLibrary(_Library):
     """The code of a function that only kernels call. It never becomes machine code by itself."""
 
-    def finalize(self) -> None:
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -37,26 +40,7 @@ class HelperLibrary(_Library):
 class KernelLibrary(_Library):
     """The code of a function that Python calls."""
 
-    def finalize(self) -> None:
-        self._linking_libraries = _callers_first(self)
-        super().finalize()
-
     def _optimize_final_module(self) -> None:
         """Optimise once. numba would first make a pass that only serves to remove reference counts."""
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
-
-
-def _callers_first(kernel: KernelLibrary) -> list[Any]:
-    """List the libraries that a kernel needs, each after all its callers, since LLVM drops what is not yet called."""
-    found: dict[Any, None] = {}
-
-    def visit(caller: Any) -> None:
-        for library in caller._linking_libraries:
-            if library not in found:
-                if isinstance(library, HelperLibrary):
-                    visit(library)
-                found[library] = None
-
-    visit(kernel)
-    return list(reversed(found))
