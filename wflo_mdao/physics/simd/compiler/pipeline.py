@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numba.core import compiler, typed_passes, types, untyped_passes
+from numba.core import compiler, typed_passes, untyped_passes
 from numba.core.compiler_machinery import PassManager
 
 from wflo_mdao.physics.simd.compiler.libraries import HelperLibrary, KernelLibrary
