@@ -47,7 +47,7 @@ COMMON = {
         "sound_power": dict.fromkeys(["63", "125", "250", "500", "1000", "2000", "4000", "8000"], 95),
         "receptors": [{"x": -900, "y": 0, "limit": 40, "height": 4, "name": "Mill"}],
         **{"limit": 45, "height": 2, "ground": 0.5, "temperature": 10, "humidity": 70, "pressure": 1e5},
-        **{"weighting": "Z", "neighbour_sound_power": [103]},
+        **{"weighting": "A", "neighbour_sound_power": [103]},
     },
     "effective_turbulence": {"limit": 0.16, "wohler_exponent": 4, "speeds": [9], "ambient": 0.1}
     | {"ambient_deviation": 0.01, "as_reference": True},
