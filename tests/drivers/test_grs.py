@@ -42,7 +42,7 @@ def test_incremental_and_full_scores_agree_after_100_000_moves():
     farm, stream = Farm(study), new_stream(np.random.default_rng(0))
     state, start = loaded_state(farm.pair_model, study.layout.x, study.layout.y)
     energy = search_incrementally(
-        farm.pair_model, build_site(study), state, stream, distance_table(4, study), 100_000, 0.0, start
+        farm.pair_model, build_site(study), state, stream, distance_table(4, study), 100_000, 0.0, start, None
     )
     assert energy > 1.1 * start
     assert energy == pytest.approx(farm.turbine_aep(state.x[:36], state.y[:36]).sum(), rel=1e-7)

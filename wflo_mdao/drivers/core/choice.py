@@ -47,7 +47,8 @@ def _kernels(session: Session) -> Evaluator | None:
     except (NoGoal, Mismatch) as why:
         session.reason, session.kernels_differ = str(why), isinstance(why, Mismatch)
         return None
-    session.reason = "the problem is the group's own objective, spacing and boundary"
+    rules = "spacing, boundary and limits" if kernels.slots and kernels.slots.whole.limits else "spacing and boundary"
+    session.reason = f"the problem is the group's own objective, {rules}"
     return kernels
 
 

@@ -51,6 +51,7 @@ class Session:
         self.model.evaluate(self.model.start)
         if moved := inspection.moved_fixed():
             raise InputError(f"turbine {moved[0]} is fixed, but the model computes another position for it")
+        inspection.check_limits()
         self.incurable = inspection.incurable_violations()
         # A checkpoint without a stage is of a search on the whole model, and must go on as that.
         is_free = not self.incurable and (not self.resumption.saved or self.resumption.stage is not None)

@@ -174,7 +174,9 @@ class DesignSpace:
             self.scale[entries[axis, movable]] = site.diameter / metres_per_unit[axis, movable]
             self.offset[entries[axis, movable]] = corner / metres_per_unit[axis, movable]
         x_entries, y_entries = np.searchsorted(self._free, entries[:, movable])
-        return Placement(site, farm, x, y, x_entries, y_entries, margins.loosest, strictest)
+        return Placement(
+            site, farm, x, y, x_entries, y_entries, margins.loosest, strictest, margins.limits.for_search()
+        )
 
 
 def _only_boundary(adapter: Adapter) -> Any:

@@ -91,6 +91,17 @@ class Inspection:
             count, rules = (self.study.count_range or [self.study.n_turbines])[0], self.margins.loosest
             check_room(rules, count, self.study.layout)
 
+    def check_limits(self) -> None:
+        """Raise an InputError if the neighbours and the turbines that stay where they are break a limit alone."""
+        if self.study and self.margins and self.margins.limits.held and (layout := self.layout()):
+            still = np.isin(layout.names, np.array(self.study.slots.names)[self.still])
+            self.margins.limits.check_can_hold(layout, np.flatnonzero(still))
+
+    def limit_scale(self, variable: Variable) -> float | None:
+        """Return the scale of a constraint that is the margin to a limit on noise or turbulence, or else None."""
+        part = self.margins.limits.parts.get(variable.name) if self.margins else None
+        return part.SCALE if part else None
+
     def incurable_violations(self) -> list[str]:
         """Describe the rules that are broken among turbines which no design variable moves."""
         if (
@@ -101,7 +112,9 @@ class Inspection:
         ):
             return []
         still = np.isin(layout.names, np.array(self.margins.boundary.study.slots.names)[self.still])
-        return self.margins.violations(layout.subset(np.flatnonzero(still))) if (still & ~layout.fixed).any() else []
+        return (
+            self.margins.site_violations(layout.subset(np.flatnonzero(still))) if (still & ~layout.fixed).any() else []
+        )
 
     def moved_fixed(self) -> list[str]:
         """Return the names of the fixed turbines that a component of the user's has put somewhere else."""
@@ -130,8 +143,9 @@ class Inspection:
         return np.all((turbines >= 0) & self.still[turbines], axis=1)
 
     def is_kept_by_site(self, variable: Variable) -> bool:
-        """Whether a constraint holds for every layout that keeps the rules of the search's site."""
-        return bool(self.margins and self.margins.are_uniform) and self._is_own_lower_bound(variable)
+        """Whether a constraint holds for every layout that keeps the rules and limits of the search's site."""
+        is_uniform = bool(self.margins and self.margins.are_uniform)
+        return (is_uniform and self._is_own_lower_bound(variable)) or self._is_held_limit(variable)
 
     def energy_component(self) -> Any:
         """Return the component whose yields the search's farm gives, or None if the model has none of ours."""
@@ -147,7 +161,9 @@ class Inspection:
         adapter, space, slots = self._adapter, self.space, self.space.slots
         group = objective_group(adapter)
         own = self.study and (self._boundary, self._spacing) == (group.boundary, group.spacing)
-        if not own or not all(self._is_own_lower_bound(variable) for variable in adapter.constraints):
+        if not own or not all(
+            self._is_own_lower_bound(each) or self._is_held_limit(each) for each in adapter.constraints
+        ):
             raise NoGoal("the constraints are not just lower bounds on the group's two margins")
         if not (self.margins and self.margins.are_uniform):
             raise NoGoal("the bounds on the margins are not the same for all turbines")
@@ -216,6 +232,9 @@ class Inspection:
         owner = self._margin_owners.get(variable.name)
         is_ours = owner in (self._boundary, self._spacing) and type(owner) in MARGIN_COMPONENTS
         return is_ours and variable.equals is None and not np.isfinite(variable.upper).any()
+
+    def _is_held_limit(self, variable: Variable) -> bool:
+        return bool(self.margins and variable.name in self.margins.limits.held)
 
     def _source(self, component: Any, name: str) -> str:
         return self._adapter.source_of(component, name)

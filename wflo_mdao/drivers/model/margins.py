@@ -13,6 +13,7 @@ from wflo_mdao.components.base import POSITIONS
 from wflo_mdao.components.boundary import BoundaryComp
 from wflo_mdao.components.spacing import SpacingComp
 from wflo_mdao.drivers.model.adapter import Adapter
+from wflo_mdao.drivers.model.limits import ModelLimits
 from wflo_mdao.groups.wind_farm import SPACING_FORMS
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.feasibility import SiteRules
@@ -35,6 +36,7 @@ class Margins:
     loosest: SiteRules
     strictest: SiteRules
     extra_spacing: float  # the least bound on the spacing margin, in m
+    limits: ModelLimits
 
     @property
     def are_uniform(self) -> bool:
@@ -45,6 +47,10 @@ class Margins:
         return replace(self.loosest, spacing=max(self.spacing.min_spacing + self.extra_spacing, 0.0))
 
     def violations(self, layout: Layout) -> list[str]:
+        """Describe each of the loosest rules and of the limits that the layout breaks."""
+        return self.site_violations(layout) + self.limits.violations(layout)
+
+    def site_violations(self, layout: Layout) -> list[str]:
         """Describe each of the loosest rules that the layout breaks, by shapely."""
         study, rules = self.boundary.study, self.now()
         is_as_studied = not rules.setback and (rules.spacing, rules.plane) == (study.min_spacing, study.spacing_plane)
@@ -73,7 +79,7 @@ def find_margins(adapter: Adapter) -> Margins | None:
     loosest = rules(float(setbacks.min()), float(extra.min()))
     is_uniform = not np.ptp(setbacks) and most_extra == extra.min()
     strictest = loosest if is_uniform else rules(float(setbacks.max()), float(most_extra))
-    return Margins(boundary, spacing, loosest, strictest, float(extra.min()))
+    return Margins(boundary, spacing, loosest, strictest, float(extra.min()), ModelLimits(adapter, boundary))
 
 
 def position_sources(adapter: Adapter, component: Any) -> list[str]:

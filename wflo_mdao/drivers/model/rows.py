@@ -11,6 +11,8 @@ from wflo_mdao.plant.feasibility import FEASIBILITY_TOLERANCE
 from wflo_mdao.search.problem.rest import Constraint
 from wflo_mdao.search.problem.site import ACCEPTED_OVERSTEP
 
+_LIMIT_TOLERANCES = 1e-6, 1e-4  # of a scaled margin of noise or turbulence, during and after a search
+
 
 class Rows:
     """The model's constraints as one vector, with a row for each finite bound, and the equalities first.
@@ -29,6 +31,8 @@ class Rows:
         ):
             diameter, still = inspection.diameters.get(variable.name), inspection.still_entries(variable)
             blocks.append(block := _rows(variable, first, diameter, tolerance, still))
+            if scale := inspection.limit_scale(variable):
+                block[1], block[3], block[4] = scale, *_LIMIT_TOLERANCES
             rows, entries = slice(n_rows, n_rows := n_rows + block.shape[1]), block[0].astype(int) - first
             if len(entries):
                 size = adapter.size(variable.source)

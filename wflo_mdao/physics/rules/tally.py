@@ -16,6 +16,7 @@ from wflo_mdao.plant.rules.turbulence import REACH
 
 TURBULENCE_WEIGHT = 2.0  # so that a move of one diameter changes both kinds of excess about as much
 ROUNDING = 1e-9  # an excess below this is none
+HARD_PRICE = 1e12  # no gain pays for an excess at this price
 
 
 class Tally(NamedTuple):

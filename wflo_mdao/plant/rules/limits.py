@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.plant.checks.errors import InputError
-from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.plant.rules.noise import Noise, levels_at, spectra_by_kind
 from wflo_mdao.plant.rules.sources import Sources
 from wflo_mdao.plant.rules.turbulence import EffectiveTurbulence, check_ambient, climate_of, intensities
@@ -55,16 +55,16 @@ def limit_violations(study: Any, layout: Any, rules: Iterable[str] | None = None
     return found
 
 
-def hopeless_limits(study: Any, layout: Any, rules: Sequence[str], still: Any) -> list[str]:
-    """Describe the `rules` that no layout can keep, given the indices of the turbines of a Layout that stay."""
-    if TURBULENCE in rules:
+def hopeless_limits(study: Any, layout: Any, rule: str, still: Ints) -> list[str]:
+    """Say why no layout can keep a rule, if that is so, given the indices of the turbines of a Layout that stay."""
+    if rule == TURBULENCE:
         climate, limit = climate_of(study, Sources.of(study, layout)), study.effective_turbulence.limit
         if (ambient := (climate.factor * climate.ambient).max()) > limit + TURBULENCE_TOLERANCE:
             return [f"the ambient turbulence alone, {ambient:.4g}, is over the effective turbulence limit of {limit:g}"]
-    if alone := limit_violations(study, layout, rules, still[:0]):
+    if alone := limit_violations(study, layout, [rule], still[:0]):
         return [f"from the neighbours' turbines alone, {each}" for each in alone]
-    culprits = "the turbines that are fixed" + " and the neighbours'" * bool(study.neighbours)
-    return [f"from {culprits} alone, {each}" for each in limit_violations(study, layout, rules, still)]
+    culprits = "the fixed turbines" + " and the neighbours'" * bool(study.neighbours)
+    return [f"from {culprits} alone, {each}" for each in limit_violations(study, layout, [rule], still)]
 
 
 def _over(values: Floats, limits: Floats, tolerance: float, names: Sequence[str], form: str, noun: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wflo_mdao.physics.rules.noise import NoiseTable, noise_shares
-from wflo_mdao.physics.rules.tally import TURBULENCE_WEIGHT, Tally
+from wflo_mdao.physics.rules.tally import HARD_PRICE, TURBULENCE_WEIGHT, Tally
 from wflo_mdao.physics.rules.turbulence import MARGIN_SCALE, Scratch, TurbulenceTable, turbulence_at
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.plant.rules.limits import NOISE, TURBULENCE
@@ -14,6 +14,7 @@ from wflo_mdao.plant.rules.sources import Sources
 from wflo_mdao.plant.study import Study
 
 ACCEPTED_MISS = 2e-7  # of a margin
+VIOLATION_COST = 0.2  # a guess at the yield that mending a unit of violation costs, as a share of one turbine's
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class Limits:
         """Return the sum of what the margins lack, which is 0 if the layout keeps the limits."""
         return float(np.maximum(-self.margins(x, y) - ACCEPTED_MISS, 0).sum())
 
-    def tally(self, x: Floats, y: Floats, price: float = np.inf) -> Tally:
+    def tally(self, x: Floats, y: Floats, price: float = HARD_PRICE) -> Tally:
         """Return a new tally of a layout."""
         sources = self.sources.moved_to(x, y)
         shares, values = self._values(sources)

@@ -7,6 +7,7 @@ import numpy as np
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.plant.feasibility import SiteRules
+from wflo_mdao.search.problem.limits import Limits
 from wflo_mdao.search.problem.site import Site
 
 
@@ -22,6 +23,7 @@ class Placement:
     y_entries: Ints
     rules: SiteRules  # those that the site keeps
     strictest_site: Site | None  # if some turbines have stricter rules, the site on which all meet theirs
+    limits: Limits | None = None  # on noise and effective turbulence
 
     def positions(self, design: Floats) -> tuple[Floats, Floats]:
         """Return x and y of every turbine in a design, in m; each of shape (turbines,)."""

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.plant.checks.values import Floats, Ints
+from wflo_mdao.search.problem.limits import Limits
 from wflo_mdao.search.problem.placement import Placement
 from wflo_mdao.search.problem.site import Site
 
@@ -75,6 +76,9 @@ class Slots:
     def farm(self, count: int) -> Farm:
         return self.whole.farm.subset(self.order[:count])
 
+    def limits(self, count: int) -> Limits | None:
+        return self.whole.limits and self.whole.limits.subset(self.order[:count])
+
     def most_that_may_fit(self) -> int:
         """Return an upper bound on the turbine count, from the number of slots and the room on the site."""
         rules, n_fixed = self.whole.rules, self.whole.farm.study.layout.fixed.sum()
@@ -106,7 +110,6 @@ class Slots:
         (x, y), moving = whole.positions(design), np.isin(whole.site.movable, present)
         site = whole.site._replace(movable=np.searchsorted(present, whole.site.movable[moving]))
         x_entries, y_entries = (np.searchsorted(free, each[moving]) for each in (whole.x_entries, whole.y_entries))
-        farm = whole.farm.subset(present)
-        return replace(
-            whole, site=site, farm=farm, x=x[present], y=y[present], x_entries=x_entries, y_entries=y_entries
-        )
+        farm, limits = whole.farm.subset(present), whole.limits and whole.limits.subset(present)
+        whole = replace(whole, x=x[present], y=y[present], x_entries=x_entries, y_entries=y_entries)
+        return replace(whole, site=site, farm=farm, limits=limits)

@@ -8,11 +8,13 @@ from wflo_mdao.search.problem.placement import Placement
 from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.starts.easing import ease, warm_up_easing
 from wflo_mdao.search.starts.lattice import cut_lattice, packing_lattices
 from wflo_mdao.search.starts.repair import settle
 
 _MOST_ROUNDS = 200
 _ROUNDS_BEFORE_FEWER = 3
+_MOST_EASINGS = 12
 
 
 def make_feasible(run: Run) -> bool:
@@ -24,13 +26,18 @@ def make_feasible(run: Run) -> bool:
     (x, y), stream = slots.positions(run.best.design), new_stream(run.rng)
     while True:
         is_last = len(x) <= slots.fewest
-        if _fit_in(run, slots.site(len(x)), stream, x, y, _MOST_ROUNDS if is_last else _ROUNDS_BEFORE_FEWER):
+        fits = _fit_in(run, slots.site(len(x)), stream, x, y, _MOST_ROUNDS if is_last else _ROUNDS_BEFORE_FEWER)
+        if fits and _keeps_limits(run, slots.site(len(x)), stream, x, y, _MOST_EASINGS if is_last else 1):
             _offer(run, slots, x, y)
             if run.best.violation and (strictest := slots.whole.strictest_site):
                 site = strictest._replace(movable=slots.site(len(x)).movable)
                 if _fit_in(run, site, stream, x, y, _ROUNDS_BEFORE_FEWER):
+                    _keeps_limits(run, site, stream, x, y, 1)
                     _offer(run, slots, x, y)
             return True
+        if is_last and fits:
+            _offer(run, slots, x, y)  # the nearest miss, whose receptors and turbines the error names
+            return False
         if is_last:
             return False
         fewer = max(min(int(0.95 * len(x)), slots.most_that_may_fit()) * run.budget.allows(), slots.fewest)
@@ -39,6 +46,21 @@ def make_feasible(run: Run) -> bool:
 
 def _offer(run: Run, slots: Slots, x: Floats, y: Floats) -> None:
     run.evaluate(np.clip(slots.design(run.best.design, x, y), run.evaluator.lower, run.evaluator.upper))
+
+
+def _keeps_limits(run: Run, site: Site, stream: Stream, x: Floats, y: Floats, rounds: int) -> bool:
+    """Move x and y in place until they keep any limits on noise and turbulence. Return whether that worked."""
+    evaluator = run.evaluator
+    assert evaluator.slots is not None
+    if (limits := evaluator.slots.limits(len(x))) is None:
+        return True
+
+    def may_go_on() -> bool:
+        run.report()
+        return run.budget.allows()
+
+    boxes = evaluator.slots.boxes(len(x), evaluator.lower, evaluator.upper)
+    return ease(site, limits, stream, (x, y), rounds, boxes, may_go_on)
 
 
 def _fit_in(run: Run, site: Site, stream: Stream, x: Floats, y: Floats, rounds: int) -> bool:
@@ -65,3 +87,5 @@ def warm_up_repair(placement: Placement) -> None:
     site, stream = placement.site._replace(movable=np.arange(2)), np.zeros(1, dtype=np.uint64)
     settle(site._replace(spacing=1e12), stream, np.zeros(2), np.zeros(2), attempts=1)
     cut_lattice(site, stream, np.zeros(6), *np.zeros((3, 2)))
+    if placement.limits:
+        warm_up_easing(site, placement.limits, placement.x, placement.y)

@@ -12,6 +12,7 @@ from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.problem.evaluator import Evaluator, Point, Pullback
 from wflo_mdao.search.runtime.budget import Budget
 from wflo_mdao.search.runtime.workers import Workers
+from wflo_mdao.search.starts.easing import nudge
 from wflo_mdao.search.starts.repair import settle
 
 _Result = TypeVar("_Result")
@@ -108,13 +109,15 @@ class Run:
             self.links = improved_links(costs.cables(x, y), x, y, costs.price)
 
     def evaluate_repaired(self, design: Floats) -> Point:
-        """Evaluate a design after moving its turbines onto the site and apart, if that is easily done."""
+        """Evaluate a design after moving its turbines onto the site, apart and within any limits, if that is easy."""
         slots, evaluator = self.evaluator.slots, self.evaluator
         if slots and not self.form:
             x, y = slots.positions(design)
             boxes = slots.boxes(len(x), evaluator.lower, evaluator.upper)
             site = slots.site(len(x))._replace(spacing=evaluator.spacing_at(design))
-            if settle(site, np.zeros(1, dtype=np.uint64), x, y, 3, boxes):
+            if settle(site, stream := np.zeros(1, dtype=np.uint64), x, y, 3, boxes):
+                if limits := slots.limits(len(x)):
+                    nudge(site, limits, stream, x, y, boxes)
                 design = slots.design(design, x, y)
         return self.evaluate(np.clip(design, evaluator.lower, evaluator.upper))
 

@@ -17,6 +17,8 @@ from wflo_mdao.search.coupling.confirm import Confirmer, Pace, Walk
 from wflo_mdao.search.methods.auto.anneal_kernel import TRIALS, anneal_lifts, sample_changes
 from wflo_mdao.search.methods.auto.cabled_kernel import Record, anneal_cabled_lifts, works_cost
 from wflo_mdao.search.methods.auto.cabling import Cabling
+from wflo_mdao.search.methods.auto.pricing import FIRST_PRICE
+from wflo_mdao.search.problem.limits import Limits
 from wflo_mdao.search.problem.quick import quick_state
 from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.runtime.budget import Allowance
@@ -56,16 +58,22 @@ class QuickProblem(NamedTuple):
     site: Site
     confirmer: Confirmer | None = None
     cabling: Cabling | None = None
+    limits: Limits | None = None
+
+    def fined(self, energy: float, x: Floats, y: Floats) -> float:
+        """Return a layout's yield, less so much for breaking any limits that it ranks below those that keep them."""
+        violation = self.limits.violation(x, y) if self.limits else 0.0
+        return energy - abs(energy) * (1 + violation) if violation else energy
 
     def scored(self, x: Floats, y: Floats, links: Links | None = None) -> Scored:
         if self.cabling:
             (state, energy), groups = pairs.loaded_state(self.model, x, y), self.cabling.groups(x, y, links)
             energy -= works_cost(self.site, self.cabling.works, groups, state.x, state.y)
-            return Scored(energy, x, y, links_of(groups, x, y))
+            return Scored(self.fined(energy, x, y), x, y, links_of(groups, x, y))
         state, energy = quick_state(self.model, self.site, x, y)
         if self.confirmer:
             energy = self.confirmer.rank(self.confirmer.verdict_on(self.model, state), state)
-        return Scored(energy, x, y)
+        return Scored(self.fined(energy, x, y), x, y)
 
 
 class Chain(NamedTuple):
@@ -114,11 +122,15 @@ class _Walker:
     def __init__(self, quick: QuickProblem, layout: Scored, stream: Stream) -> None:
         self._model, self._site, self._stream = quick.model, quick.site, stream
         self._state, self._energy = quick_state(quick.model, quick.site, layout.x, layout.y)
-        self._best = np.r_[self._energy, layout.x, layout.y]
+        self._begin_at(quick, layout.x, layout.y)
+
+    def _begin_at(self, quick: QuickProblem, x: Floats, y: Floats) -> None:
+        self._best = np.r_[quick.fined(self._energy, x, y), x, y]
+        self._tally = quick.limits and quick.limits.tally(x, y, FIRST_PRICE)
 
     def lift(self, count: int, temperature: float) -> None:
         given = (self._model, self._site, self._state, self._stream, count, TRIALS)
-        self._energy = anneal_lifts(*given, temperature, self._energy, self._best)
+        self._energy = anneal_lifts(*given, temperature, self._energy, self._best, self._tally)
 
     def last_and_best(self) -> tuple[Scored, Scored]:
         n = own_count(self._model)
@@ -134,13 +146,13 @@ class _CabledWalker(_Walker):
         self._groups = groups = quick.cabling.groups(layout.x, layout.y, layout.links)
         self._state, energy = pairs.loaded_state(quick.model, layout.x, layout.y)
         self._energy = energy - works_cost(quick.site, quick.cabling.works, groups, self._state.x, self._state.y)
-        self._best = np.r_[self._energy, layout.x, layout.y]
+        self._begin_at(quick, layout.x, layout.y)
         self._record = Record(self._best, groups.group_of.copy(), groups.substations.copy())
 
     def lift(self, count: int, temperature: float) -> None:
         given = (self._model, self._site, self._cabling.works, self._state, self._groups, self._stream, count)
         temperatures = (float(temperature), float(self._cabling.warmth * temperature))
-        self._energy = anneal_cabled_lifts(*given, temperatures, self._energy, self._record)
+        self._energy = anneal_cabled_lifts(*given, temperatures, self._energy, self._record, self._tally)
 
     def last_and_best(self) -> tuple[Scored, Scored]:
         last, best = super().last_and_best()
@@ -153,7 +165,7 @@ def _anneal_confirmed(
     quick: QuickProblem, chain: Chain, span: tuple[float, float], stream: Stream, allowance: Allowance, limit: int
 ) -> tuple[Scored, Scored, int]:
     """Anneal one layout, and check each batch of at most `limit` moves on the user's components before keeping it."""
-    (model, site, confirmer, _), started, moves, n = quick, time.monotonic(), 0, len(chain.layout.x)
+    (model, site, confirmer, _, limits), started, moves, n = quick, time.monotonic(), 0, len(chain.layout.x)
     assert confirmer is not None
     state, energy = quick_state(model, site, chain.layout.x, chain.layout.y)
     walk, rng = Walk(confirmer, model, state, energy, Pace()), np.random.default_rng(stream)
@@ -161,14 +173,19 @@ def _anneal_confirmed(
 
     def propose(count: int, slack: float, energy: float) -> float:
         lifts, trials = max(count // TRIALS, 1), min(count, TRIALS)
-        return anneal_lifts(model, site, state, stream, lifts, trials, temperature + slack, energy, unused)
+        tally = limits and limits.tally(state.x[:n], state.y[:n])  # anew, since the last moves may have been undone
+        return anneal_lifts(model, site, state, stream, lifts, trials, temperature + slack, energy, unused, tally)
 
-    best = last = Scored(confirmer.rank(walk.verdict, state), chain.layout.x, chain.layout.y)
+    def ranked() -> Scored:
+        x, y = state.x[:n].copy(), state.y[:n].copy()
+        return Scored(quick.fined(confirmer.rank(walk.verdict, state), x, y), x, y)
+
+    best = last = ranked()
     while (progress := allowance.fraction(started, moves)) < 1 and moves + 1 <= allowance.evaluations:
         temperature, before = chain.temperature_at(span[0] + progress * (span[1] - span[0])), walk.verdict
         moves += walk.step(propose, temperature, 1 - rng.random(), limit, allowance.evaluations - moves)
         if walk.verdict is not before:
-            last = Scored(confirmer.rank(walk.verdict, state), state.x[:n].copy(), state.y[:n].copy())
+            last = ranked()
             best = last if last.energy > best.energy else best
     return last, best, moves
 

@@ -4,13 +4,13 @@ A turbine is lifted out of the farm once, tried in several places, and put down 
 pays for one set of wakes instead of two.
 """
 
-import math
-
 from wflo_mdao.physics.pairwise.kernels import worth
 from wflo_mdao.physics.pairwise.model import PairModel, PairState, n_own
+from wflo_mdao.physics.rules.tally import Tally
 from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.search.methods.auto.pricing import accepts_move, accepts_swap, reprice
 from wflo_mdao.search.problem.site import (
     Site,
     has_room,
@@ -27,13 +27,15 @@ SWAP_SHARE = 0.1  # of lifts, where the farm has several types
 
 
 @inline
-def accepts(stream: Stream, gain: float, temperature: float) -> bool:
-    return gain > temperature * math.log(uniform(stream))
-
-
-@inline
 def _move(
-    model: PairModel, site: Site, state: PairState, stream: Stream, i: int, trials: int, temperature: float
+    model: PairModel,
+    site: Site,
+    state: PairState,
+    stream: Stream,
+    i: int,
+    trials: int,
+    temperature: float,
+    tally: Tally | None,
 ) -> float:
     """Lift turbine i, try it in several places and put it down. Return the gain in the farm's yield."""
     x, y = state.x[i], state.y[i]
@@ -44,7 +46,7 @@ def _move(
         moves = abs(new_x - x) + abs(new_y - y) > 1e-3  # a step out of a corner is projected back into it
         if moves and has_room(site, state.x, state.y, n_own(model), i, new_x, new_y):
             new_value = worth(model, state, i, new_x, new_y, 1.0, False) - place_cost(site, new_x, new_y)
-            if accepts(stream, new_value - value, temperature):
+            if accepts_move(tally, stream, i, new_x, new_y, new_value - value, temperature):
                 x, y, value = new_x, new_y, new_value
     worth(model, state, i, x, y, 1.0, True)
     return value - before
@@ -72,20 +74,21 @@ def anneal_lifts(
     temperature: float,
     energy: float,
     best: Floats,
+    tally: Tally | None,
 ) -> float:
     """Move or swap `n_lifts` random turbines at one temperature, and return the farm's new yield.
 
-    `best` keeps the best yield so far, then its x and y; shape (1 + 2 * turbines,).
+    `best` keeps the best yield so far within any limits, then its x and y; shape (1 + 2 * turbines,).
     """
     n = n_own(model)
     for _ in range(n_lifts):
         i, j = random_turbine(site, stream), random_turbine(site, stream)
         if model.kind[i] != model.kind[j] and uniform(stream) < SWAP_SHARE:
             gain = swap(model, state, i, j)
-            energy += gain if accepts(stream, gain, temperature) else gain + swap(model, state, i, j)
+            energy += gain if accepts_swap(tally, stream, i, j, gain, temperature) else gain + swap(model, state, i, j)
         else:
-            energy += _move(model, site, state, stream, i, trials, temperature)
-        if energy > best[0]:
+            energy += _move(model, site, state, stream, i, trials, temperature, tally)
+        if reprice(tally, n) and energy > best[0]:
             best[0] = energy
             for k in range(n):
                 best[1 + k], best[1 + n + k] = state.x[k], state.y[k]

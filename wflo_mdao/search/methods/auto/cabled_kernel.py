@@ -12,10 +12,12 @@ from wflo_mdao.physics.costs.offshore.substations import Mooring, export_cost, i
 from wflo_mdao.physics.costs.routing.groups import Groups, group_cost, join, leave, regroup
 from wflo_mdao.physics.pairwise.kernels import worth
 from wflo_mdao.physics.pairwise.model import PairModel, PairState, n_own
+from wflo_mdao.physics.rules.tally import Tally
 from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats, Ints
-from wflo_mdao.search.methods.auto.anneal_kernel import JUMP_SHARE, SWAP_SHARE, TRIALS, accepts, swap
+from wflo_mdao.search.methods.auto.anneal_kernel import JUMP_SHARE, SWAP_SHARE, TRIALS, swap
+from wflo_mdao.search.methods.auto.pricing import accepts, accepts_move, accepts_swap, reprice
 from wflo_mdao.search.problem.site import Site, has_room, place_cost, random_point, random_step, random_turbine
 
 _REGROUPINGS = 4 * TRIALS  # after each lift
@@ -68,7 +70,15 @@ def _nearest_with_room(groups: Groups, state: PairState, x: float, y: float, oth
 
 @inline
 def _move(
-    model: PairModel, site: Site, works: Works, state: PairState, groups: Groups, stream: Stream, i: int, heat: float
+    model: PairModel,
+    site: Site,
+    works: Works,
+    state: PairState,
+    groups: Groups,
+    stream: Stream,
+    i: int,
+    heat: float,
+    tally: Tally | None,
 ) -> float:
     """Lift turbine i, try it in several places and put it down. Return the gain in the farm's net yield."""
     x, y, group = state.x[i], state.y[i], groups.group_of[i]
@@ -86,7 +96,7 @@ def _move(
             new_cable = _joining_cost(groups, state, i, new_group)
             paid = works.scale[i] * place_cost(site, new_x, new_y) + new_cable
             new_value = worth(model, state, i, new_x, new_y, 1.0, False) - paid
-            if accepts(stream, new_value - value, heat):
+            if accepts_move(tally, stream, i, new_x, new_y, new_value - value, heat):
                 x, y, group, cable, value = new_x, new_y, new_group, new_cable, new_value
     worth(model, state, i, x, y, 1.0, True)
     join(groups, i, group)
@@ -118,6 +128,7 @@ def anneal_cabled_lifts(
     temperatures: tuple[float, float],
     energy: float,
     best: Record,
+    tally: Tally | None,
 ) -> float:
     """Move or swap `n_lifts` random turbines, and return the farm's new net yield.
 
@@ -127,18 +138,18 @@ def anneal_cabled_lifts(
     for _ in range(n_lifts):
         i, j = random_turbine(site, stream), random_turbine(site, stream)
         if model.kind[i] != model.kind[j] and uniform(stream) < SWAP_SHARE:
-            for _ in range(2):  # the second swap undoes a first that is turned down
+            for undoes in range(2):  # the second swap undoes a first that is turned down
                 gain = _swap(model, site, works, state, groups, i, j)
                 energy += gain
-                if accepts(stream, gain, heat):
+                if accepts(stream, gain, heat) if undoes else accepts_swap(tally, stream, i, j, gain, heat):
                     break
         else:
-            energy += _move(model, site, works, state, groups, stream, i, heat)
+            energy += _move(model, site, works, state, groups, stream, i, heat, tally)
         for _ in range(_REGROUPINGS):
             energy -= regroup(groups, state.x, state.y, stream, temperatures[1])
         if uniform(stream) < works.shifts:
             energy -= shift_substation(groups, works.mooring, state.x, state.y, stream, heat)
-        if energy > best.layout[0]:
+        if reprice(tally, n) and energy > best.layout[0]:
             best.layout[0] = energy
             for k in range(n):
                 best.layout[1 + k], best.layout[1 + n + k], best.group_of[k] = (

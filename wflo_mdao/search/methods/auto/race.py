@@ -157,6 +157,7 @@ def fitted_problem(run: Run, placement: Placement, x: Floats, y: Floats) -> Quic
     model, coupling = placement.farm.search_model(x, y), run.evaluator.coupling
     if not coupling or coupling.findings.is_faithful or coupling.findings.is_slow or run.workers.elsewhere:
         site, cabling = priced_site(placement, run.evaluator.goal, x, y)
-        return QuickProblem(model, site, cabling=cabling)
+        return QuickProblem(model, site, cabling=cabling, limits=placement.limits)
     calibration = float(placement.farm.turbine_aep(x, y).sum()) / (loaded_state(model, x, y)[1] or 1.0)
-    return QuickProblem(model, placement.site, replace(Confirmer.of(run.evaluator), calibration=calibration))
+    confirmer = replace(Confirmer.of(run.evaluator), calibration=calibration)
+    return QuickProblem(model, placement.site, confirmer, limits=placement.limits)

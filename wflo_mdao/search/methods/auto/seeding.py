@@ -1,21 +1,26 @@
 """Find good starting layouts by searching over the six numbers that define a lattice."""
 
+import math
 import time
 
 import numpy as np
 
 from wflo_mdao.physics.geometry.outline import boundary_margins
 from wflo_mdao.physics.pairwise.model import new_state, own_count
-from wflo_mdao.physics.simd.stream import new_stream
+from wflo_mdao.physics.simd.stream import Stream, new_stream
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.methods.auto.anneal import QuickProblem, Scored, moves_in_a_second
 from wflo_mdao.search.methods.shared.scoring import Positions
+from wflo_mdao.search.problem.limits import VIOLATION_COST
+from wflo_mdao.search.problem.quick import quick_state
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.starts.easing import nudge
 from wflo_mdao.search.starts.lattice import nearby_lattices, random_lattices, score_lattices, stretched_lattices
 
 _POOL = 96
 _LATTICE_COLUMNS = 6
+_NUDGED_SHARE = 0.05  # of a batch of lattices
 _SAME_ANGLE, _SAME_SHAPE = 0.03, 0.05
 
 
@@ -27,7 +32,7 @@ def lattice_task(
     A row of a pool holds a lattice's six numbers, its yield, every x and every y. `start` places the turbines that may
     not move.
     """
-    model, site, confirmer, _ = quick
+    model, site, confirmer, _, limits = quick
     started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), own_count(model), 0
     state, stream, found = new_state(model), new_stream(rng), [pool]
     state.x[:n], state.y[:n] = start
@@ -45,11 +50,27 @@ def lattice_task(
             lattices[near] = nearby_lattices(rng, pool[rng.integers(len(pool), size=near.sum()), :_LATTICE_COLUMNS])
         result = np.zeros((len(lattices), 1 + 2 * n))
         score_lattices(model, site, state, stream, lattices, result)
+        if limits:
+            _keep_limits(quick, stream, result, -np.inf if confirmer else floor)
         for row in result if confirmer else ():
             row[0] = quick.scored(*Scored.from_row(row)[1:]).energy if np.isfinite(row[0]) else row[0]
         found.append(np.hstack([lattices, result])[result[:, 0] > floor])
         tried += len(lattices)
     return _best_distinct(np.vstack(found)), tried
+
+
+def _keep_limits(quick: QuickProblem, stream: Stream, result: Floats, floor: float) -> None:
+    """Nudge the likeliest of the scored layouts that break a limit, and drop the rest of those, in place."""
+    limits, n = quick.limits, own_count(quick.model)
+    assert limits is not None
+    rows = np.flatnonzero(result[:, 0] > floor)
+    violations = np.array([limits.violation(result[k, 1 : n + 1], result[k, n + 1 :]) for k in rows])
+    rows, violations = rows[violations > 0], violations[violations > 0]
+    likeliest = rows[np.argsort(np.abs(result[rows, 0]) * VIOLATION_COST * violations / n - result[rows, 0])]
+    result[rows, 0] = -np.inf
+    for row in likeliest[: math.ceil(_NUDGED_SHARE * len(result))]:
+        if nudge(quick.site, limits, stream, x := result[row, 1 : n + 1], y := result[row, n + 1 :]):
+            result[row, 0] = quick_state(quick.model, quick.site, x, y)[1]
 
 
 def _best_distinct(rows: Floats) -> Floats:

@@ -125,5 +125,9 @@ def warm_up_auto(placement: Placement, goal: Goal | None = None) -> None:
     typical_change(model, site, layout, stream)
     site, cabling = priced_site(placement, goal and goal.on(placement.farm), layout.x, layout.y)
     anneal_task(
-        QuickProblem(model, site, cabling=cabling), Chain(layout, 1.0), (0.0, 1.0), stream, Allowance(np.inf, TRIALS)
+        QuickProblem(model, site, cabling=cabling, limits=placement.limits),
+        Chain(layout, 1.0),
+        (0.0, 1.0),
+        stream,
+        Allowance(np.inf, TRIALS),
     )

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wflo_mdao.physics.pairwise.kernels import loaded_state
+from wflo_mdao.physics.rules.tally import try_move
 from wflo_mdao.physics.simd.stream import Stream, new_stream
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.coupling.confirm import Confirmer, Pace, Walk
@@ -70,12 +71,13 @@ def random_search(
     assert placement is not None
     x, y, n = individual.x.copy(), individual.y.copy(), len(individual.x)
     violation, objective = individual.violation, individual.objective
+    tally = placement.limits and placement.limits.tally(x, y)
     if goal and is_incremental(evaluator):
         model = placement.farm.pair_model
         state, energy = quick_state(model, placement.site, x, y)
         while allowance.fraction(started, moves) < 1:
             batch = int(min(_BATCH, allowance.evaluations - moves))
-            energy = search_incrementally(model, placement.site, state, stream, steps, batch, 0.0, energy)
+            energy = search_incrementally(model, placement.site, state, stream, steps, batch, 0.0, energy, tally)
             moves += batch
         x, y = state.x[:n], state.y[:n]
         paid = goal.position_cost.at(x, y).sum() if goal.position_cost else 0.0
@@ -87,7 +89,7 @@ def random_search(
     while allowance.fraction(started, moves) < 1:
         i, new_x, new_y = feasible_move(placement.site, stream, steps, x, y, n)
         moves += 1
-        if i < 0:
+        if i < 0 or (tally and not try_move(tally, i, new_x, new_y, 0.0)):
             continue
         old_x, old_y, x[i], y[i] = x[i], y[i], new_x, new_y
         if goal:
@@ -98,6 +100,8 @@ def random_search(
             violation, objective = trial
         else:
             x[i], y[i] = old_x, old_y
+            if tally:
+                try_move(tally, i, old_x, old_y, np.inf)
     return Individual(violation, objective, x, y, stream, individual.moves + moves)
 
 
@@ -112,7 +116,8 @@ def _confirmed_search(
     walk = Walk(Confirmer.of(evaluator), model, state, energy, Pace(*individual.pace))
 
     def propose(count: int, slack: float, energy: float) -> float:
-        return search_incrementally(model, site, state, stream, steps, count, slack, energy)
+        tally = placement.limits and placement.limits.tally(state.x[:n], state.y[:n])  # moves may have been undone
+        return search_incrementally(model, site, state, stream, steps, count, slack, energy, tally)
 
     while allowance.fraction(started, moves) < 1:
         moves += walk.step(propose, 0.0, 1.0, _MOST_UNCONFIRMED, allowance.evaluations - moves)

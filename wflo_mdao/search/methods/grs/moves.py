@@ -9,7 +9,8 @@ from typing import NamedTuple
 from wflo_mdao.physics.geometry.outline import project, signed_distance
 from wflo_mdao.physics.pairwise.kernels import worth
 from wflo_mdao.physics.pairwise.model import PairModel, PairState, n_own
-from wflo_mdao.physics.simd.jit import kernel
+from wflo_mdao.physics.rules.tally import Tally, try_move
+from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.problem.site import SLACK, Site, has_room, place_cost, random_turbine
@@ -47,6 +48,13 @@ def feasible_move(
     return -1, 0.0, 0.0
 
 
+@inline
+def _keeps_limits(tally: Tally | None, i: int, x: float, y: float) -> bool:
+    if tally is None:
+        return True
+    return try_move(tally, i, x, y, 0.0)
+
+
 @kernel
 def search_incrementally(
     model: PairModel,
@@ -57,10 +65,12 @@ def search_incrementally(
     n_moves: int,
     slack: float,
     energy: float,
+    tally: Tally | None,
 ) -> float:
     """Try `n_moves` random moves on the quick model, and return the farm's new net yield.
 
-    A move is kept if it helps, or with a `slack`, by chance if it loses about that much.
+    A move is kept if it helps, or with a `slack`, by chance if it loses about that much. It must add no excess to any
+    `tally` of limits.
     """
     for _ in range(n_moves):
         i, x, y = feasible_move(site, stream, steps, state.x, state.y, n_own(model))
@@ -68,7 +78,8 @@ def search_incrementally(
             old_x, old_y = state.x[i], state.y[i]
             before = worth(model, state, i, old_x, old_y, -1.0, True) - place_cost(site, old_x, old_y)
             gain = worth(model, state, i, x, y, 1.0, False) - place_cost(site, x, y) - before
-            if gain > (slack * math.log(uniform(stream)) if slack else LEAST_GAIN * abs(energy)):
+            helps = gain > (slack * math.log(uniform(stream)) if slack else LEAST_GAIN * abs(energy))
+            if helps and _keeps_limits(tally, i, x, y):
                 energy += gain
             else:
                 x, y = old_x, old_y

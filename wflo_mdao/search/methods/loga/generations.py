@@ -17,9 +17,11 @@ from wflo_mdao.search.methods.loga.operators import Places, cross, mutate, scale
 from wflo_mdao.search.methods.loga.pareto import front_numbers, pareto_order
 from wflo_mdao.search.methods.shared.scoring import SHORTFALL, Judge, Scorer, best_first
 from wflo_mdao.search.problem.evaluator import ranked
+from wflo_mdao.search.problem.limits import VIOLATION_COST
 from wflo_mdao.search.problem.site import SLACK
 from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.starts.easing import nudge
 from wflo_mdao.search.starts.repair import settle
 
 
@@ -61,7 +63,9 @@ class TurbineJudge(Judge):
         if self.goal:
             yields[:, kept] = [self.goal.on(farm).net_yields(each[kept], x[kept], y[kept], n) for each in yields]
         objective = self.goal.of_net_yield(yields[0].sum(), n)[0] if self.goal else -yields[0].sum()
-        return SHORTFALL * (n - kept.sum()), objective, *yields.ravel()
+        limits = slots.whole.limits
+        violation = limits.subset(slots.order[kept]).violation(x[kept], y[kept]) if limits else 0.0
+        return SHORTFALL * (n - kept.sum()) + violation, objective, *yields.ravel()
 
 
 class _Population(NamedTuple):
@@ -152,18 +156,25 @@ class LOGA:
     def _order(self, population: _Population) -> Ints:
         """Return the indices of the layouts, best first.
 
-        With the kernels, a turbine that is left out costs only its yield. A user's model cannot score such a layout, so
-        there the violations rank first.
+        With the kernels, a turbine that is left out costs only its yield, and a broken limit some yield too. A user's
+        model cannot score such a layout, so there the violations rank first.
         """
         if not self._run.evaluator.goal:
             return best_first(population.scores)
         totals = population.levelled_totals
+        if self._slots.whole.limits:
+            fine = VIOLATION_COST * (population.scores[:, :1] % SHORTFALL) / population.x.shape[1]
+            totals = levelled((totals - fine * np.abs(totals)).T).T
         return pareto_order(totals) if totals.shape[1] > 1 else np.argsort(-totals[:, 0], kind="stable")
 
     def _offer_repaired(self, leader: _Population) -> None:
-        """Repair and score the best layout if it breaks the spacing, as most do on a crowded site."""
+        """Repair and score the best layout if it breaks the spacing or a limit, as most do on a crowded site."""
         x, y, stream = leader.x[0].copy(), leader.y[0].copy(), new_stream(self._run.rng)
-        if leader.scores[0, 0] >= SHORTFALL and settle(self._site, stream, x, y, attempts=1):
+        limits, violation = self._slots.limits(len(x)), leader.scores[0, 0]
+        is_broken = violation > 0 if limits else violation >= SHORTFALL
+        if is_broken and settle(self._site, stream, x, y, attempts=1):
+            if limits:
+                nudge(self._site, limits, stream, x, y)
             self._score([(x, y)])
 
     def _remember(self, population: _Population, seen: _Population, generation: int) -> None:

@@ -32,7 +32,7 @@ class Judge:
     def __call__(self, layouts: Sequence[Positions], threads: int | None = 1) -> Floats:
         """Return each layout's violation and objective; shape (layouts, 2).
 
-        Layouts with too few turbines are ranked by their yield.
+        Layouts with too few turbines are ranked by how far they break any limits, and then by their yield.
         """
         return np.array([self._score(x, y, threads) for x, y in layouts])
 
@@ -44,9 +44,10 @@ class Judge:
             return ranked(self.source(), slots.design(self.base, x, y))
         farm = slots.farm(n)
         yields = farm.variant(threads=threads).turbine_aep(x, y)
+        violation = limits.violation(x, y) if (limits := slots.limits(n)) else 0.0
         if self.goal and n >= slots.fewest:
-            return 0.0, self.goal.on(farm).of(yields, x, y)
-        return SHORTFALL * (slots.fewest - n), -float(yields.sum())
+            return violation, self.goal.on(farm).of(yields, x, y)
+        return SHORTFALL * (slots.fewest - n + violation / (1 + violation)), -float(yields.sum())
 
 
 class Scorer:
