@@ -1,6 +1,7 @@
 """The tasks of the search for rows: try many lattices on the pair losses, and anneal a few on the quick model."""
 
 import time
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,10 @@ from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.runtime.budget import Allowance
 
 _SHORT = 1e200  # the score that a lattice loses for each node too few
-_MOVES = 100  # on the table, for each turbine
-_HOT, _WARM = 0.5, 0.1  # first temperatures on the table, in typical losses
-_KEPT_SHARE = 0.3  # of changed lattices, on which the turbines keep their nodes
+_MOVES, _QUICK_MOVES = 100, 200  # for each turbine: on the table, and in a turn on the quick model
+_CHANGES = 40  # of the lattice, in such a turn
+_HOT, _WARM = 0.25, 0.1  # first temperatures on the table, in typical losses
+_KEPT_AT_FIRST, _KEPT_LATER = 0.3, 0.9  # shares of changed lattices, on which the turbines keep their nodes
 _REHEATS = (0.03, 0.3)  # the range of first temperatures on the quick model, in typical losses
 
 
@@ -63,7 +65,13 @@ class Course(NamedTuple):
     boxes: Floats | None  # bounds on the positions of those that may move
 
     def entrant(
-        self, family: int, lattice: Lattice, rng: np.random.Generator, near: Points | None = None, heat: float = _HOT
+        self,
+        family: int,
+        lattice: Lattice,
+        rng: np.random.Generator,
+        near: Points | None = None,
+        heat: float = _HOT,
+        links: Links | None = None,
     ) -> Entrant:
         """Fill a lattice, beginning with the nodes nearest to the points `near`. Without `heat`, those are kept."""
         nodes, count = self.ground.nodes(lattice), self.ground.n_moving
@@ -78,16 +86,17 @@ class Course(NamedTuple):
             filled[first] = found
         moves = _MOVES * count if heat and spare else 0
         fill(board, self.losses, new_stream(rng), filled, moves, heat or 1.0)
-        return Entrant(family, lattice.numbers, self.scored(nodes.points[filled]))
+        return Entrant(family, lattice.numbers, self.scored(nodes.points[filled], None if heat else links))
 
-    def changed(self, parent: Entrant, rng: np.random.Generator) -> Entrant:
+    def changed(self, parent: Entrant, rng: np.random.Generator, kept_share: float) -> Entrant:
         """Return an entrant on a lattice near the parent's, which begins with the parent's nodes filled."""
         old = parent.lattice
         lattice, pivot = self.ground.nearby_lattice(old, rng)
         if not parent.fits:
             return self.entrant(parent.family, lattice, rng)
         near = lattice.at(*old._replace(origin=pivot).coordinates(self.moving(parent.layout)))
-        return self.entrant(parent.family, lattice, rng, near, 0.0 if rng.random() < _KEPT_SHARE else _WARM)
+        heat = 0.0 if rng.random() < kept_share else _WARM
+        return self.entrant(parent.family, lattice, rng, near, heat, parent.layout.links)
 
     def moving(self, layout: Scored) -> Points:
         """Return the places of a layout's turbines that may move."""
@@ -120,19 +129,39 @@ def race_task(
         if not pool or rng.random() < new_share:
             entrant = course.entrant(int(rng.integers(2**62)), course.ground.random_lattice(rng), rng)
         else:
-            entrant = course.changed(pool[int(len(pool) * rng.random() ** 1.5)], rng)
+            entrant = course.changed(pool[int(len(pool) * rng.random() ** 1.5)], rng, _KEPT_AT_FIRST)
         pool, tried = best_of([*pool, entrant], size), tried + 1
     return pool, tried
 
 
-def anneal_on_nodes(course: Course, entrant: Entrant, seed: int, allowance: Allowance) -> tuple[list[Entrant], int]:
-    """Anneal an entrant's turbines among its nodes on the quick model. Return the result and the number of moves."""
-    rng, lattice, quick = np.random.default_rng(seed), entrant.lattice, course.quick
+def refine_task(course: Course, leaders: list[Entrant], seed: int, allowance: Allowance) -> tuple[list[Entrant], int]:
+    """Take the entrants in turn: anneal each on the quick model, then try small changes to its lattice.
+
+    Return the entrants, none worse than it was, and the number of evaluations.
+    """
+    started, rng, spent, leaders = time.monotonic(), np.random.default_rng(seed), 0, list(leaders)
+    for k in cycle(range(len(leaders))):
+        seconds, evaluations = allowance.seconds - (time.monotonic() - started), allowance.evaluations - spent
+        if seconds <= 0 or evaluations < 1:
+            break
+        turn = Allowance(0.8 * seconds, min(0.8 * evaluations, _QUICK_MOVES * course.ground.n_moving))
+        leaders[k], moves = _annealed(course, leaders[k], rng, turn)
+        spent += moves
+        for _ in range(_CHANGES):
+            if allowance.fraction(started, spent) < 1:
+                changed = course.changed(leaders[k], rng, _KEPT_LATER)
+                leaders[k], spent = best_of([leaders[k], changed], 1)[0], spent + 1
+    return leaders, spent
+
+
+def _annealed(course: Course, entrant: Entrant, rng: np.random.Generator, allowance: Allowance) -> tuple[Entrant, int]:
+    """Anneal an entrant's turbines among its nodes on the quick model. Return the best, and the number of moves."""
+    lattice, quick = entrant.lattice, course.quick
     nodes = course.ground.nodes(lattice)
     if not len(nodes.points):
-        return [], 0
+        return entrant, 0
     temperature = course.losses.typical * float(np.exp(rng.uniform(*np.log(_REHEATS))))
     cabling = quick.cabling and quick.cabling.melting_at(2 * _REHEATS[1] * course.losses.typical)
     on_nodes = quick._replace(site=nodes.as_site(quick.site, lattice), cabling=cabling)
     _, best, moves = anneal_task(on_nodes, Chain(entrant.layout, temperature), (0.0, 1.0), new_stream(rng), allowance)
-    return [entrant._replace(layout=best)], moves
+    return entrant._replace(layout=best), moves

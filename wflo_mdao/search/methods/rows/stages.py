@@ -21,18 +21,17 @@ from wflo_mdao.search.methods.rows.lattice import Lattice, Points
 from wflo_mdao.search.methods.rows.losses import Losses, calm_map, pair_losses, warm_up_losses
 from wflo_mdao.search.methods.rows.nodes import Ground, Nodes
 from wflo_mdao.search.methods.rows.polish import polish, try_nodes
-from wflo_mdao.search.methods.rows.race import Course, Entrant, anneal_on_nodes, best_of, race_task
+from wflo_mdao.search.methods.rows.race import Course, Entrant, best_of, race_task, refine_task
 from wflo_mdao.search.problem.goal import Goal
 from wflo_mdao.search.problem.placement import Placement
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.starts.repair import settle
 
-# The fractions of the budget at which the race and the annealing end, by how well the quick model ranks layouts.
-_ENDS_IF_EXACT, _ENDS_IF_GUIDED, _ENDS_OTHERWISE = (0.75, 0.95), (0.6, 0.85), (0.2, 0.25)
-_FIRST_POOL, _LAST_POOL = 96, 6
-_OPENING = 0.15  # of the race, in which every lattice is new
-_NEW_SHARE = 0.1  # of the lattices after that
+# The fractions of the budget at which drawing, racing and refining end, by how well the quick model ranks layouts.
+_ENDS_IF_EXACT, _ENDS_IF_GUIDED, _ENDS_OTHERWISE = (0.15, 0.45, 0.95), (0.12, 0.4, 0.85), (0.05, 0.15, 0.25)
+_FIRST_POOL, _MIDDLE_POOL = 96, 24
+_NEW_SHARE = 0.1  # of the lattices in the race
 _ROUNDS, _LONGEST_ROUND, _MOST_LATTICES = 40, 0.5, 300  # in the whole budget; seconds; in a task without a time limit
 _POLISHED = 3
 
@@ -42,11 +41,14 @@ def rows(run: Run, form: RowForm, example: tuple[Lattice, Points] | None = None)
     search = _Search(run, form)
     if "pool" not in run.memory:
         search.begin(example)
-    if "fitted_at" not in run.memory:
-        search.race()
-    if search.pool and search.pool[0].fits:
-        search.anneal()
-        search.finish()
+    steps = (search.draw, search.race, search.refine, search.finish)
+    for index in range(run.memory.get("step", 0), len(steps)):
+        steps[index]()
+        if not (search.pool[0].fits and run.budget.allows()):
+            break
+        if index < 2:
+            search.fit_at_leader()
+        run.mark(step=index + 1)
 
 
 def example_of(run: Run, form: RowForm) -> tuple[Lattice, Points] | None:
@@ -63,19 +65,15 @@ class _Search:
         assert placement is not None
         self._run, self._form, self._placement = run, form, placement
         self._width = run.workers.width(run.budget)
-        if "tables_at" not in run.memory:
+        if "fitted_at" not in run.memory:
             x, y = placement.positions(run.best.design)
             settle(placement.site, new_stream(run.rng), x, y, attempts=3)
-            run.mark(tables_at=(x, y), began=run.budget.fraction)
-        self._course = new_course(run, form, *run.memory["tables_at"])
-        if "fitted_at" in run.memory:
-            self._course = self._course._replace(quick=fitted_problem(run, placement, *run.memory["fitted_at"]))
+            run.mark(fitted_at=(x, y), began=run.budget.fraction)
+        self._course = _new_course(run, form, *run.memory["fitted_at"])
         self._is_guided = bool(evaluator.goal or (evaluator.coupling and not evaluator.coupling.findings.is_slow))
         ends = _ENDS_IF_EXACT if placement.farm.freezes_exactly else _ENDS_IF_GUIDED
-        self._began = began = run.memory["began"]
-        self._raced, self._annealed = (
-            began + (1 - began) * end for end in (ends if self._is_guided else _ENDS_OTHERWISE)
-        )
+        began, ends = run.memory["began"], ends if self._is_guided else _ENDS_OTHERWISE
+        self._drawn, self._raced, self._refined = (began + (1 - began) * end for end in ends)
 
     @property
     def pool(self) -> list[Entrant]:
@@ -93,25 +91,30 @@ class _Search:
                 break
         self._enter(pool, _FIRST_POOL)
 
-    def race(self) -> None:
-        """Try lattices, with ever fewer families. If none has room for all turbines, go on to the end of the budget."""
-        run = self._run
-        while run.budget.allows(until := self._raced if self.pool[0].fits else 1.0, 2):
-            run.stage, progress = "lattices", self._progress(self._began, self._raced)
-            size = round(_FIRST_POOL * (_LAST_POOL / _FIRST_POOL) ** progress)
-            given = (self._course, self.pool, size, 1.0 if progress < _OPENING else _NEW_SHARE)
-            self._round(race_task, [given] * self._width, size, until, _MOST_LATTICES)
+    def draw(self) -> None:
+        """Try new lattices. If none has room for all turbines, race them for that to the end of the budget."""
+        while self._run.budget.allows(self._drawn, 2):
+            self._race_round(_FIRST_POOL, 1.0, self._drawn)
+        while not self.pool[0].fits and self._run.budget.allows(1.0, 2):
+            self._race_round(_MIDDLE_POOL, 0.5, 1.0)
 
-    def anneal(self) -> None:
-        """Fit the quick model at the leader, and anneal ever fewer lattices on it."""
-        run = self._run
-        if "fitted_at" not in run.memory and run.budget.allows():
-            at = self.pool[0].layout[1:3]
-            self._course = course = self._course._replace(quick=fitted_problem(run, self._placement, *at))
-            pool = [each._replace(layout=course.quick.scored(*each.layout[1:])) for each in self.pool if each.fits]
-            run.mark(fitted_at=at, pool=best_of(pool, len(pool)))
-        while run.budget.allows(self._annealed, TRIALS + 1):
-            self._anneal_round(round(_LAST_POOL ** (1 - self._progress(self._raced, self._annealed))), self._annealed)
+    def race(self) -> None:
+        """Try changes to the best lattices, with ever fewer families."""
+        while self._run.budget.allows(self._raced, 2):
+            size = self._shrunk(_FIRST_POOL, _MIDDLE_POOL, self._drawn, self._raced)
+            self._race_round(size, _NEW_SHARE, self._raced)
+
+    def fit_at_leader(self) -> None:
+        """Fit the quick model and the tables at the best layout, and score the pool anew."""
+        run, at = self._run, self.pool[0].layout[1:3]
+        self._course = course = _new_course(run, self._form, *at)
+        pool = [each._replace(layout=course.quick.scored(*each.layout[1:])) for each in self.pool if each.fits]
+        run.memory = run.memory | {"fitted_at": at, "pool": best_of(pool, len(pool))}
+
+    def refine(self) -> None:
+        """Improve ever fewer of the best lattices on the quick model."""
+        while self._run.budget.allows(self._refined, 2):
+            self._refine_round(self._shrunk(_MIDDLE_POOL, 1, self._raced, self._refined), self._refined)
 
     def finish(self) -> None:
         """Polish the leaders. Then anneal the best and try moves on the true model by turns."""
@@ -122,19 +125,27 @@ class _Search:
             if turn < min(len(pool), _POLISHED if self._is_guided else len(pool)):
                 self._polish(pool[turn], 1.0 if self._is_guided and not turn else run.budget.between(0.15, 1.0))
             elif self._is_guided and turn % 2 and run.budget.allows(1.0, 4 * TRIALS):
-                self._anneal_round(1, 1.0)
+                self._refine_round(1, 1.0)
             else:
                 self._try_moves(turn)
 
-    def _progress(self, first: float, last: float) -> float:
-        return min(max((self._run.budget.fraction - first) / max(last - first, 1e-9), 0.0), 1.0)
+    def _shrunk(self, first: int, last: int, begins: float, ends: float) -> int:
+        """Return a number that falls geometrically from `first` to `last` between two fractions of the budget."""
+        progress = min(max((self._run.budget.fraction - begins) / max(ends - begins, 1e-9), 0.0), 1.0)
+        return round(first * (last / first) ** progress)
 
-    def _anneal_round(self, n_leaders: int, until: float) -> None:
+    def _race_round(self, size: int, new_share: float, until: float) -> None:
+        self._run.stage = "lattices"
+        self._round(race_task, [(self._course, self.pool, size, new_share)] * self._width, size, until, _MOST_LATTICES)
+
+    def _refine_round(self, n_leaders: int, until: float) -> None:
+        """Deal the leaders to the tasks in a random order."""
         run, leaders = self._run, self.pool[:n_leaders]
-        run.stage, picks = "annealing", np.resize(run.rng.permutation(len(leaders)), self._width)
-        tasks = [(self._course, leaders[k]) for k in picks]
+        run.stage, order = "annealing", run.rng.permutation(len(leaders))
+        hands = np.array_split(np.resize(order, max(len(order), self._width)), self._width)
+        tasks = [(self._course, [leaders[k] for k in hand]) for hand in hands]
         most = _LONGEST_ROUND * moves_in_a_second(self._course.quick.model)
-        self._round(anneal_on_nodes, tasks, len(self.pool), until, most, TRIALS)
+        self._round(refine_task, tasks, len(self.pool), until, most, 4 * TRIALS)
 
     def _round(
         self, task: Callable[..., Any], given: list[Any], size: int, until: float, most: float, least: int = 1
@@ -188,7 +199,7 @@ class _Search:
         run.mark()
 
 
-def new_course(run: Run, form: RowForm, x: Floats, y: Floats) -> Course:
+def _new_course(run: Run, form: RowForm, x: Floats, y: Floats) -> Course:
     """Build the quick model and its tables for a farm like the one at x and y."""
     evaluator, placement, slots = run.evaluator, run.evaluator.placement, run.evaluator.slots
     assert placement is not None
