@@ -18,8 +18,8 @@ from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.runtime.budget import Allowance
 
 _SHORT = 1e200  # the score that a lattice loses for each node too few
-_MOVES, _QUICK_MOVES = 100, 200  # for each turbine: on the table, and in a turn on the quick model
-_CHANGES = 40  # of the lattice, in such a turn
+_MOVES, _QUICK_MOVES = 70, 80  # for each turbine: on the table, and in a turn on the quick model
+_CHANGES = 30  # of the lattice, in such a turn
 _HOT, _WARM = 0.25, 0.1  # first temperatures on the table, in typical losses
 _KEPT_AT_FIRST, _KEPT_LATER = 0.3, 0.9  # shares of changed lattices, on which the turbines keep their nodes
 _REHEATS = (0.03, 0.3)  # the range of first temperatures on the quick model, in typical losses

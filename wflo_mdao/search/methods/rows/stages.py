@@ -29,8 +29,8 @@ from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.starts.repair import settle
 
 # The fractions of the budget at which drawing, racing and refining end, by how well the quick model ranks layouts.
-_ENDS_IF_EXACT, _ENDS_IF_GUIDED, _ENDS_OTHERWISE = (0.15, 0.45, 0.95), (0.12, 0.4, 0.85), (0.05, 0.15, 0.25)
-_FIRST_POOL, _MIDDLE_POOL = 96, 24
+_ENDS_IF_EXACT, _ENDS_IF_GUIDED, _ENDS_OTHERWISE = (0.12, 0.28, 0.97), (0.12, 0.4, 0.85), (0.05, 0.15, 0.25)
+_FIRST_POOL, _MIDDLE_POOL = 96, 40
 _NEW_SHARE = 0.1  # of the lattices in the race
 _ROUNDS, _LONGEST_ROUND, _MOST_LATTICES = 40, 0.5, 300  # in the whole budget; seconds; in a task without a time limit
 _POLISHED = 3
