@@ -22,6 +22,7 @@ EVERY_DRIVER = {  # for a fixed count, each set up to do something within a hund
     "pyoptsparse": wf.PyOptSparseDriver,
     "wec": lambda **options: wf.WECDriver(factors=[2, 1], **options),
     "starts": lambda **options: wf.MultiStartDriver(starts=2, **options),
+    "rows": wf.RowsDriver,
     "grs": wf.GRSDriver,
     "loga": lambda **options: wf.LOGADriver(population=6, **options),
     "greedy": lambda **options: wf.GreedyDriver(pitch=450, **options),

@@ -10,7 +10,7 @@ from tests.users import coupled
 
 STUDY = random_study(0, "iea37", mixed=False).replace(boundary=wf.Boundary.circle(0, 0, 700), layout=6)
 OPTIONS = {"max_evaluations": 1000, "seed": 1, "workers": 1, "disp": False}
-WITHOUT_GRADIENTS = ["grs", "loga", "greedy", "sweep", "grid-ga", "boundary-grid"]
+WITHOUT_GRADIENTS = ["rows", "grs", "loga", "greedy", "sweep", "grid-ga", "boundary-grid"]
 pytestmark = pytest.mark.filterwarnings("ignore:.*(no layout better than its start|do not depend on any design)")
 
 

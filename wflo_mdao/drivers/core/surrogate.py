@@ -18,7 +18,7 @@ from wflo_mdao.search.problem.evaluator import Evaluator, Point
 from wflo_mdao.search.problem.goal import Goal
 from wflo_mdao.search.problem.kernel_evaluator import KernelEvaluator
 from wflo_mdao.search.runtime.budget import Budget
-from wflo_mdao.search.runtime.run import Run
+from wflo_mdao.search.runtime.run import Run, Step
 from wflo_mdao.search.runtime.workers import Workers
 
 _SECONDS_BETWEEN, _SEARCH_PER_CHECK = 0.05, 40
@@ -80,6 +80,8 @@ class Surrogate:
             truth.best = final if final.beats(self._first) else self._first
             truth.history = [step for step in truth.history if step.objective >= truth.best.objective]
             truth.history = truth.history if not truth.best.violation else []
+            if not truth.best.violation and truth.best.objective not in [step.objective for step in truth.history]:
+                truth.history.append(Step(budget.elapsed, budget.evaluations, run.stage, truth.best.objective))
         if final and final.violation:
             mend(truth, final, budget.between(0.8, 1.0))
         if self._polishes and final:

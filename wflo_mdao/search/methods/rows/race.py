@@ -1,5 +1,6 @@
 """The tasks of the search for rows: try many lattices on the pair losses, and anneal a few on the quick model."""
 
+import math
 import time
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -22,6 +23,8 @@ _MOVES, _QUICK_MOVES = 70, 80  # for each turbine: on the table, and in a turn o
 _CHANGES = 30  # of the lattice, in such a turn
 _HOT, _WARM = 0.25, 0.1  # first temperatures on the table, in typical losses
 _KEPT_AT_FIRST, _KEPT_LATER = 0.3, 0.9  # shares of changed lattices, on which the turbines keep their nodes
+# The table always spreads the turbines out. Where it misses a cost, a share of new lattices gathers them about a node.
+_GATHERED_SHARE = 0.5
 _REHEATS = (0.03, 0.3)  # the range of first temperatures on the quick model, in typical losses
 
 
@@ -79,7 +82,10 @@ class Course(NamedTuple):
             short = Scored(_SHORT * (spare + nodes.near_miss), nodes.points.real.copy(), nodes.points.imag.copy())
             return Entrant(family, lattice.numbers, short)
         board, filled = self._board(nodes), np.full(count, -1)
-        if near is not None:
+        if near is None and (self.quick.confirmer or self.quick.cabling) and rng.random() < _GATHERED_SHARE:
+            pull = self.losses.typical * 10 ** rng.uniform(-1, 1) / math.sqrt(self.ground.site.area / count)
+            board.worth[:] -= pull * np.abs(nodes.points - rng.choice(nodes.points))
+        elif near is not None:
             i, j = lattice.coordinates(near[:count]).round().astype(int)
             keys = board.key[0] + (i - nodes.i[0]) * board.width + j - nodes.j[0]
             found, first = np.unique(board.node_at[np.clip(keys, 0, len(board.node_at) - 1)], return_index=True)
