@@ -68,7 +68,9 @@ def test_results_are_never_overwritten_unasked():
 def test_no_feasible_layout_exits_3_and_writes_nothing():
     result = wflo("optimize iea37-16 --turbines 6 --spacing 1350 --time 0.3 --json", code=3)
     assert json.loads(result.stdout)["feasible"] is False
-    assert "no feasible design was found" in result.stderr
+    assert "no feasible design was found (spacing: " in result.stderr
+    assert "the most turbines that did fit is 5 of 6" in result.stderr
+    assert len(json.loads(result.stdout)["fitted_layout"]["x"]) == 5
     assert os.listdir() == []
 
 

@@ -154,7 +154,7 @@ def optimize(
             figures |= {"feasible": False, "violations": [outcome.message]}
         say(f"Error: {outcome.message}. Try fewer turbines, a smaller --spacing or more --time.")
         if as_json:
-            click.echo(json.dumps(figures))
+            click.echo(json.dumps(figures | _fitted_figures(outcome.fitted)))
         raise SystemExit(INFEASIBLE)
     warn_if_gain_is_doubtful(figures)
     if uncabled:
@@ -192,6 +192,14 @@ def _outcome(problem: Any) -> Any:
     problem.setup()
     problem.run_driver()
     return problem.driver.outcome
+
+
+def _fitted_figures(layout: Any) -> dict[str, Any]:
+    """Return the most turbines that did fit after a search that failed, with their places in m."""
+    if layout is None:
+        return {}
+    places = {"names": list(layout.names), "x": layout.x.tolist(), "y": layout.y.tolist()}
+    return {"most_turbines_that_fit": len(layout), "fitted_layout": places}
 
 
 def _cabled(study: Any, outcome: Any, objective: str) -> tuple[Any, str | None]:

@@ -7,6 +7,7 @@ import numpy as np
 from wflo_mdao.components.regular_grid import RegularGridComp
 from wflo_mdao.options_doc import documents_options
 from wflo_mdao.physics.geometry.grids import Perimeter
+from wflo_mdao.plant.checks.errors import InputError
 
 
 @documents_options
@@ -34,7 +35,7 @@ class BoundaryGridComp(RegularGridComp):
     **Outputs**
 
     x_turbines, y_turbines : m, shape (turbines,)
-        Turbine positions, to the east and to the north. The turbines on the boundary come first.
+        Turbine positions, to the east and to the north. Without an `order`, those on the boundary come first.
 
     References
     ----------
@@ -50,9 +51,14 @@ class BoundaryGridComp(RegularGridComp):
             lower=0,
             desc="The number of turbines that stand on the boundary.",
         )
+        self.options.declare("order", None, desc="For each turbine, the index of the place that it takes.")
 
     def setup(self) -> None:
         self._perimeter = Perimeter(self.study.boundary)
+        order, places = self.options["order"], list(range(self.study.n_turbines))
+        if order is not None and sorted(order) != places:
+            raise InputError(f"order must hold each of the numbers 0 to {len(places) - 1} once")
+        self._order = slice(None) if order is None else np.array(order, dtype=int)
         super().setup()
 
     def _variables(self) -> dict[str, tuple[str, str]]:
@@ -68,4 +74,4 @@ class BoundaryGridComp(RegularGridComp):
         outer, by_start = self._perimeter.points(count, inputs["boundary_start"].real.item())
         slopes = np.zeros((2, self.study.n_turbines, len(self._variables())))
         slopes[:, :count, -1], slopes[:, count:, :-1] = by_start, by_grid
-        return np.hstack([outer, inner]), slopes
+        return np.hstack([outer, inner])[:, self._order], slopes[:, self._order]

@@ -1,10 +1,14 @@
 """A genetic algorithm on boundary-grid layouts."""
 
+import numpy as np
+from scipy.spatial import KDTree
+
 from wflo_mdao.drivers.core.choosing import ChoosingDriver
 from wflo_mdao.drivers.core.options import (
     declare_breeding,
 )
 from wflo_mdao.options_doc import documents_options
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.methods.boundary_grid import BoundaryGridGenome
 from wflo_mdao.search.methods.shared.genetic import Breeding, evolve, survivors
 from wflo_mdao.search.methods.shared.scoring import Scorer
@@ -30,6 +34,8 @@ class BoundaryGridDriver(ChoosingDriver):
     placement of turbines in a wind power plant. https://doi.org/10.5194/wes-6-1143-2021
     """
 
+    _places = np.zeros((0, 2))  # of the result, in the order in which a BoundaryGridComp gives them
+
     def _declare_options(self) -> None:
         super()._declare_options()
         declare_breeding(self.options)
@@ -43,4 +49,10 @@ class BoundaryGridDriver(ChoosingDriver):
             is_result = not violation and objective <= run.best.objective + 1e-9 * abs(objective)
             # A BoundaryGridComp has no fixed turbines, and follows the study's own boundary.
             if is_result and not slots.n_fixed and not slots.whole.rules.setback:
-                self._details["boundary_grid"] = genome.options(survivors(run, genome)[0])
+                self._details["boundary_grid"] = genome.options(best := survivors(run, genome)[0])
+                self._places = genome.places(best)
+
+    def _describe(self, layout: Layout) -> None:
+        if (options := self._details.get("boundary_grid")) and len(self._places) == len(layout):
+            order = KDTree(self._places).query(np.column_stack([layout.x, layout.y]))[1].tolist()
+            options |= {} if order == sorted(order) else {"order": order}

@@ -10,6 +10,7 @@ from wflo_mdao.plant.checks.limits import LIMITS, check_limit
 from wflo_mdao.plant.checks.values import Floats, is_whole
 from wflo_mdao.plant.feasibility import SiteRules
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.rules.packing import packed
 from wflo_mdao.plant.rules.spacing import scaled_to
 from wflo_mdao.plant.turbine import Turbine
 
@@ -83,14 +84,13 @@ def _grid(rules: SiteRules, count: int, taken: Floats | None = None) -> tuple[Fl
 
 def check_room(rules: SiteRules, count: int, layout: Layout | None = None) -> None:
     """Raise an InputError if `count` turbines, with the fixed ones of `layout`, certainly cannot keep the rules."""
-    n_free = count - (int(layout.fixed.sum()) if layout else 0)
-    if n_free > (bound := rules.capacity_bound()):
-        apart = (
-            f"spaced {ellipse}"
-            if (ellipse := scaled_to(rules.ellipse, rules.spacing))
-            else f"{rules.spacing:g} m apart"
-        )
-        raise InputError(
-            f"{n_free} turbines do not fit: {apart}, no more than {bound:.0f} can stand on these "
-            f"{rules.area.geometry.area / 1e6:.3g} km²"
-        )
+    fixed = np.array([layout.x, layout.y])[:, layout.fixed] if layout else np.zeros((2, 0))
+    if (n_free := count - fixed.shape[1]) <= (bound := rules.capacity_bound()):
+        return
+    ellipse, area = scaled_to(rules.ellipse, rules.spacing), rules.area.geometry
+    found = packed(area, rules.spacing, rules.plane, fixed).shape[1]
+    raise InputError(
+        f"{n_free} turbines do not fit: {f'spaced {ellipse}' if ellipse else f'{rules.spacing:g} m apart'}, no more "
+        f"than {bound:.0f} can stand on these {area.area / 1e6:.3g} km²; the most that did fit the spacing and the "
+        f"boundary is {found}{f', beside the {fixed.shape[1]} that are fixed' * bool(fixed.size)}"
+    )

@@ -16,6 +16,15 @@ from wflo_mdao.plant.setback import shrunk
 FEASIBILITY_TOLERANCE = 1e-3  # m
 
 
+class _TooClose(str):
+    """A description of turbines that are too close, which unlike that of any other violation does not name its rule."""
+
+
+def with_rule(violation: str) -> str:
+    """Return the description of a violation in words that name the rule which is broken."""
+    return f"spacing: {violation}" if isinstance(violation, _TooClose) else violation
+
+
 @dataclass(frozen=True, eq=False)
 class SiteRules:
     """The rules of a site: where turbines may stand, and how far apart. Lengths are in m."""
@@ -68,10 +77,8 @@ class SiteRules:
         if not (count := np.count_nonzero(shortfall > FEASIBILITY_TOLERANCE)):
             return []
         worst, rule = np.argmax(shortfall), f"the ellipse of {ellipse}" if ellipse else f"{self.spacing:g} m"
-        return [
-            f"{count} {'pair' if count == 1 else 'pairs'} closer than {rule}, "
-            f"{names[first[worst]]} and {names[second[worst]]} by {shortfall[worst]:.3f} m"
-        ]
+        pairs, culprits = f"{count} pair{'s' if count > 1 else ''}", f"{names[first[worst]]} and {names[second[worst]]}"
+        return [_TooClose(f"{pairs} closer than {rule}, {culprits} by {shortfall[worst]:.3f} m")]
 
 
 def _radius(ellipse: EllipticalSpacing, east: Floats, north: Floats) -> Floats:

@@ -136,6 +136,8 @@ def test_no_feasible_layout_is_a_failure(driver):
     assert not problem.driver.result.success
     assert problem.driver.result.exit_status == "INFEASIBLE"
     assert "closer than 240 m" in problem.driver.outcome.message
+    assert problem.driver.outcome.message.endswith("the most turbines that did fit is 5 of 6")
+    assert not study.violations_of(problem.driver.outcome.fitted)
 
 
 def test_more_turbines_than_can_fit_is_bad_input():

@@ -30,6 +30,7 @@ CHANGES = {
     "map": lambda study: study.replace(speed_up=hilly_wind(RNG(2))),
     "fixed": lambda study: study.replace(layout=study.layout.with_fixed(["T2", "T5"])),
     "range": lambda study: study.replace(count_range=(3, 9)),
+    "ellipse": lambda study: study.replace(spacing={"along": 200, "across": "2D"}),
     "crs": lambda study: study.replace(crs="EPSG:32632"),
 }
 
@@ -40,7 +41,7 @@ def assert_reads_back(study):
     figures, expected = wf.evaluate(back), wf.evaluate(study)
     close = {key: pytest.approx(value, rel=1e-9) for key, value in expected.items() if isinstance(value, float | dict)}
     assert figures == expected | close
-    for name in ("wakes", "blockage", "air_density", "count_range", "steering", "min_spacing", "crs"):
+    for name in ("wakes", "blockage", "air_density", "count_range", "steering", "min_spacing", "ellipse", "crs"):
         assert getattr(back, name) == getattr(study, name)
     assert np.array_equal(back.layout.fixed, study.layout.fixed)
 

@@ -56,7 +56,7 @@ COMMON = {
     "uncertainty": {"wind": 0.06},
     "economics": {"turbine_cost_rate": 800, "om_cost_rate": 40, "cable_cost_rate": 100, "fixed_charge_rate": 0.1}
     | {"balance_of_station": {"capacity": [1, 100], "cost": [1e6, 5e7]}, "substation": [0, 0]},
-    "spacing": "3D",
+    "spacing": {"along": "3D", "across": 250, "direction": 240},
     "wake": {"preset": "bastankhah2014", "superposition": "linear"},
     "steering": {"relation": "stanley"},
     "direction_step": 90,

@@ -95,5 +95,20 @@ def test_a_system_that_was_written_without_the_correction_can_still_get_it():
     assert off(wf.load_study("system.yaml", true_north=True).wind.directions, ROSE.directions - 2.51) < 1e-9
 
 
+@pytest.mark.parametrize("priced", [False, True])
+@pytest.mark.parametrize("spacing", ["5Dx3D", "5Dx3D@0"])
+@pytest.mark.filterwarnings("ignore:windIO cannot hold")
+def test_an_elliptical_spacing_turns_with_the_rose_and_only_once(spacing, priced):
+    rose = wf.WindRose([0, 200], [9], [0.75, 0.25], price=50 if priced else None)
+    turned = study(true_north=True, spacing=spacing, wind=rose, losses={"grid": 0.02})
+    assert turned.ellipse.direction == pytest.approx(turned.wind.directions[0]) == pytest.approx(360 - 2.51)
+    assert study(true_north=False, spacing=spacing).ellipse.direction == 0
+    wf.write_layout("system.yaml", turned, overwrite=True)
+    for file in ("system.yaml", "system-study.yaml"):
+        for true_north in (None, False) if priced else (None, False, True):
+            back = wf.load_study(file, true_north=true_north)
+            assert back.ellipse.direction == pytest.approx(turned.ellipse.direction, abs=1e-9)
+
+
 def test_init_writes_the_key():
     assert "\ntrue_north: true\n" in starter_files()["study.yaml"]

@@ -9,6 +9,8 @@ from wflo_mdao.drivers.core.attempts import search_until_borne_out
 from wflo_mdao.drivers.core.options import declare_common
 from wflo_mdao.drivers.core.outcome import Outcome, conclude
 from wflo_mdao.drivers.core.session import Session
+from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.problem.evaluator import Evaluator
 from wflo_mdao.search.problem.rest import Findings
 from wflo_mdao.search.runtime.checkpoint import fingerprint
@@ -39,9 +41,10 @@ class LayoutDriver(Driver):
         self.supports["gradients"] = self.supports["equality_constraints"] = self._uses_gradients
         self.supports["integer_design_vars"], self.supports["distributed_design_vars"] = self._moves_turbines, False
         self._handed_findings: Findings | None = None  # by an outer driver, which has probed the model already
+        self._is_inner = False  # whether another driver runs this one, and so has the last word on the result
         self.outcome: Outcome | None = None
         self._details: dict[str, Any] = {}  # what the method adds to the outcome
-        self._began_at: dict[str, str] = {}  # where the last run began, by the design that it left in the model
+        self._began_at: dict[str, Floats] = {}  # where the last run began, by the design that it left in the model
 
     def run(self) -> bool:
         """Search, and leave the model at the best design found. `Problem.run_driver` calls this method.
@@ -55,7 +58,7 @@ class LayoutDriver(Driver):
         self.outcome, self._details = None, {}
         self._session = session = Session(self)
         self.outcome = outcome = conclude(session, search_until_borne_out(session), self._details)
-        self._began_at = {fingerprint(session.adapter.get_design()): session.start}
+        self._began_at = {fingerprint(session.adapter.get_design()): session.first_values}
         session.say(f"{outcome.message}, after {outcome.evaluations:,} evaluations in {outcome.seconds:.1f} s")
         return not outcome.feasible
 
@@ -77,6 +80,9 @@ class LayoutDriver(Driver):
     def _search(self, run: Run) -> None:
         """Offer designs to the run until its budget is spent, or the method has converged."""
         raise NotImplementedError
+
+    def _describe(self, layout: Layout) -> None:
+        """Bring any `_details` that depend on the order of the turbines into line with the final layout."""
 
     def _chooses_count(self) -> bool:
         """Whether the method can choose the number of turbines. If not, the turbines of the start are kept."""

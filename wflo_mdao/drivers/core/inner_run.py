@@ -46,7 +46,8 @@ def run_within(
     if "checkpoint" in options and os.path.exists(options["checkpoint"]):
         limits = dict.fromkeys(limits) | {"resume": True}  # it goes on within the limits that it was given
     options = options | limits
-    with changed(vars(driver), {"_handed_findings": options.pop("findings", None)}), changed(driver.options, options):
+    handed = {"_handed_findings": options.pop("findings", None), "_is_inner": True}
+    with changed(vars(driver), handed), changed(driver.options, options):
         model.adapter.run_inner(driver, lambda run_model: run_model(), hidden)
     assert driver.outcome is not None
     outer.interrupted |= driver.outcome.interrupted

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.drivers.core.session import Session
+from wflo_mdao.drivers.model.naming import renamed
+from wflo_mdao.drivers.model.shortfall import how_many_fit, largest_layout
+from wflo_mdao.plant.feasibility import with_rule
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.offshore.network import Network
 from wflo_mdao.search.problem.evaluator import Point
@@ -32,6 +35,7 @@ class Outcome:
     layout: Layout | None  # the turbines that are present, if the model has a site
     details: dict[str, Any]  # what the method adds, such as its steps or starts; plain data
     network: Network | None = None  # at sea, the straight links that priced the result; a start for `route_cables`
+    fitted: Layout | None = None  # if the study's rules were broken, the most turbines that were found to keep them
     _estimates: dict[str, float] = field(default_factory=dict, repr=False)  # the model's figures with those links
 
 
@@ -42,9 +46,17 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
     model.suggest(run.best.links)
     final = model.evaluate(run.best.design)
     layout, history = session.inspection.layout(), list(run.history)
+    fitted, is_outermost = None, not session.driver._is_inner
     if faults := _faults(session, run, layout, final):
         message, history = f"no feasible design was found ({'; '.join(faults)})", []
+        if is_outermost and model.slots and not (session.incurable or run.form) and _broken_rules(session, layout):
+            fitted = largest_layout(session.inspection)
+            message += f"; {how_many_fit(fitted, model.slots.fewest)}"
     else:
+        if is_outermost:
+            final = renamed(model, final, model.space.design_of(session.first_values), session.referee.agrees)
+            if layout := session.inspection.layout():
+                session.driver._describe(layout)
         ending = "interrupted" if run.budget.interrupted else "finished"
         message = f"{ending} at {session.adapter.objectives[0].name} = {model.sign * final.objective:.8g}"
         if not history or not session.referee.agrees(history[-1].objective, final.objective):
@@ -65,6 +77,7 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
         layout=layout,
         details=details,
         network=network,
+        fitted=fitted,
         _estimates=session.inspection.figures() if network else {},
     )
 
@@ -78,6 +91,12 @@ def _form_details(session: Session, run: Run, layout: Layout | None) -> dict[str
     return details
 
 
+def _broken_rules(session: Session, layout: Layout | None) -> list[str]:
+    """Name each of the study's rules that the layout breaks, with the turbines or receptors that break it most."""
+    margins = session.inspection.margins
+    return [with_rule(each) for each in margins.violations(layout)] if margins and layout else []
+
+
 def _faults(session: Session, run: Run, layout: Layout | None, final: Point) -> list[str]:
     """Return the reasons why the model's current design is infeasible. Shapely checks the site's rules."""
     inspection, missed = session.inspection, session.model.missed(final)
@@ -87,7 +106,7 @@ def _faults(session: Session, run: Run, layout: Layout | None, final: Point) -> 
         return [f"of the turbines that may not move: {'; '.join(session.incurable)}", _ADVICE_ON_STILL]
     if run.form and not run.form.holds(run.evaluator, run.best.design):
         return [run.form.failure(run)]
-    faults = inspection.margins.violations(layout) if inspection.margins and layout else []
+    faults = _broken_rules(session, layout)
     faults += [f"the model moved turbine {name}, which is fixed" for name in inspection.moved_fixed()[:1]]
     if not np.isfinite(run.best.objective) and not (faults or missed):
         faults.append("no layout has one of the numbers of turbines that were asked for")

@@ -44,8 +44,9 @@ class Session:
         self.seconds = 0.0  # of all probing and searching so far
         self._said: set[str] = set()
 
-        start = fingerprint(adapter.get_design())
-        self.start: str = driver._began_at.get(start, start) if self.options["resume"] else start
+        values = adapter.get_design()  # or, if this run resumes the driver's last, those at which that one began
+        self.first_values = driver._began_at.get(fingerprint(values), values) if self.options["resume"] else values
+        self.start = fingerprint(self.first_values)
         self.resumption = Resumption(driver, adapter, inspection, driver._default_seconds(), self.start)
         self.model.suggest(None)
         self.model.evaluate(self.model.start)

@@ -68,6 +68,13 @@ class DesignSpace:
         return other
 
     @property
+    def study_slots(self) -> Ints:
+        """The index among the study's slots of each of `slots`, which lack the empty ones while the count is held."""
+        assert self.slots is not None
+        assert self.present is not None
+        return self.present if self.placement else np.arange(len(self.slots.whole.x))
+
+    @property
     def switch_names(self) -> list[str]:
         return [variable.name for variable in self._switches]
 

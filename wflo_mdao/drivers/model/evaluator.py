@@ -110,6 +110,11 @@ class ModelEvaluator:
             return "the model failed, or gave values that are not finite"
         return self._rows.worst_miss(point.constraints)
 
+    def has_same_rows(self, first: Point, second: Point) -> bool:
+        """Whether each constraint has the same values at two points, in any order."""
+        values = ((first.constraints[each.rows], second.constraints[each.rows]) for each in self._rows.constraints)
+        return all(np.allclose(np.sort(one), np.sort(other), rtol=1e-6, atol=1e-7) for one, other in values)
+
     def spacing_at(self, design: Floats) -> float:
         margins = self.inspection.margins
         assert margins is not None

@@ -86,6 +86,10 @@ class BoundaryGridGenome:
         start = dict(zip(GRID_INPUTS, form.grid, strict=True)) | {"boundary_start": form.boundary_start}
         return {"rows": form.rows, "columns": form.columns, "boundary_turbines": form.boundary_turbines, "start": start}
 
+    def places(self, bits: Bits) -> Floats:
+        """Return one individual's layout in m; shape (turbines, 2)."""
+        return np.column_stack(self._layout(self._form(bits)))
+
     def _form(self, bits: Bits) -> _Form:
         shares = np.packbits(bits) / (2**_BITS - 1)
         rows, columns, on_edge, start, border, *grid = (self._lowest + shares * (self._highest - self._lowest)).tolist()

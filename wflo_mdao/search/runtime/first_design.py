@@ -9,6 +9,7 @@ from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.starts.easing import ease, warm_up_easing
+from wflo_mdao.search.starts.fitting import packed_around
 from wflo_mdao.search.starts.lattice import cut_lattice, packing_lattices
 from wflo_mdao.search.starts.repair import settle
 
@@ -39,9 +40,22 @@ def make_feasible(run: Run) -> bool:
             _offer(run, slots, x, y)  # the nearest miss, whose receptors and turbines the error names
             return False
         if is_last:
-            return False
+            return _offer_packed(run, slots, stream, np.array([x, y]))
         fewer = max(min(int(0.95 * len(x)), slots.most_that_may_fit()) * run.budget.allows(), slots.fewest)
         x, y = x[:fewer], y[:fewer]
+
+
+def _offer_packed(run: Run, slots: Slots, stream: Stream, places: Floats) -> bool:
+    """As a last resort, try the packing by which an error says how many turbines fit. Return whether that worked."""
+    count, evaluator = places.shape[1], run.evaluator
+    if slots.boxes(count, evaluator.lower, evaluator.upper) is not None:  # the site itself may then be very roomy
+        return False
+    x, y = packed_around(slots.whole.rules, places[:, : slots.n_fixed], count)
+    if len(x) < count:
+        return False
+    is_within_limits = _keeps_limits(run, slots.site(count), stream, x, y, 1)
+    _offer(run, slots, x, y)
+    return is_within_limits
 
 
 def _offer(run: Run, slots: Slots, x: Floats, y: Floats) -> None:

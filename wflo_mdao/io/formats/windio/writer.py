@@ -72,6 +72,8 @@ def system_yaml(study: Study, layout: Layout, network: Network | None = None) ->
         "the depth limits": study._uncut_boundary is not study.cable_area,
         "the bends in the cables": network and any(len(path) > 2 for path in network.paths),
         "the prices of the wind states": study.wind.price is not None,
+        "that the direction of the spacing is that of its minor axis": study.ellipse
+        and study.ellipse.across > study.ellipse.along,
         "the range of counts": study.count_range,
         "which turbines are fixed": layout.fixed.any(),
         "a size that wflo reads back, for it has too many wind states or vertices": len(text) > LIMITS["bytes of YAML"],
