@@ -67,7 +67,7 @@ FOLDER_ORDER = {
     ],
     "drivers": ["model", "core", "nesting", ""],
     "io": ["basics", "syntax", "tables", "formats", "", "study", "results"],
-    "report": ["figures", "plots", ""],
+    "report": ["figures", "plots", "svg", ""],
 }
 FOLDERS = sorted(path.parent for path in (ROOT / "wflo_mdao").rglob("__init__.py"))
 

@@ -13,7 +13,6 @@ from wflo_mdao.report import pictures
 from wflo_mdao.report.figures import wake_field
 from wflo_mdao.report.figures.summary import coarse_gain_warning, gain_figures
 from wflo_mdao.report.page import report_html
-from wflo_mdao.report.plots import wake_field as wake_field_plot
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -21,7 +20,7 @@ def _quick_pictures():
     """Drawing takes most of a page's time, and the browser test covers it."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
-        patch.setattr(wake_field_plot, "_MOST_POINTS", 400)
+        patch.setattr(wake_field, "_MOST_POINTS", 400)
         yield
 
 
@@ -92,7 +91,7 @@ def test_a_scan_over_counts_has_its_plots_and_its_new_turbines():
 def test_a_study_alone_has_one_map_and_no_gain():
     study = random_study(count=3).replace(steering=wf.Steering(), layout=wf.Layout([0, 500], [0, 50]))
     page, figures = written(study), wf.evaluate(study)
-    assert titles(page) == ["The given layout", "Wind rose", "Wake field"]
+    assert titles(page) == ["The given layout", "Waterfall", "Wind rose", "Wake field"]
     assert f"Steering gain {figures['steering_gain_percent']:+.2f} %" in words(page)
     assert figures["violations"][0] in words(page)
     assert "Gain in" not in page
@@ -115,7 +114,7 @@ def test_names_stay_text(tail):
     study = study.replace(name=name, layout=layout, turbine=[each.changed(name=name) for each in study.turbine_types])
     page = report_html(study, layout, wf.evaluate(study), command=f"{name}\udcff", notes=[name])
     assert "<i>" not in page
-    assert unescape(page.encode().decode()).count(name) == 10  # title, heading, alert, table 3, note, command, types 2
+    assert unescape(page.encode().decode()).count(name) >= 14  # also in the rules and the map's tips
 
 
 def test_a_file_is_replaced_only_on_request_and_only_by_a_whole_page(monkeypatch):

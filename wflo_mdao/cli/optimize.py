@@ -121,6 +121,7 @@ def optimize(
     from wflo_mdao.plant.economics import Economics
     from wflo_mdao.plant.offshore.economics import OffshoreEconomics
     from wflo_mdao.report.figures.cables import assumptions
+    from wflo_mdao.report.figures.rules import search_rules
     from wflo_mdao.report.figures.steering import serial_refine
     from wflo_mdao.report.figures.summary import UNITS, baseline, evaluate, warn_if_gain_is_doubtful
 
@@ -149,6 +150,7 @@ def optimize(
         study, figures, outcome, hold_out, lambda half, **more: _outcome(build(half, **more)), network
     )
     figures |= run_record(study, method, given, outcome)
+    figures["rules"] += search_rules(outcome)
     if not outcome.feasible:
         if figures["feasible"]:  # the layout keeps the study's rules, but not the method's own
             figures |= {"feasible": False, "violations": [outcome.message]}

@@ -6,6 +6,7 @@ import numpy as np
 
 from wflo_mdao.report.figures.held_out import held_out_text, sampling_text
 from wflo_mdao.report.figures.lattice import lattice_text
+from wflo_mdao.report.figures.rules import Rule, stated
 from wflo_mdao.report.figures.summary import UNITS, feasible_results
 
 
@@ -60,8 +61,15 @@ def summary_text(figures: dict[str, Any]) -> str:
         rows["Rows"] = lattice_text(figures)
     if "pareto" in figures:
         rows["Pareto set"] = f"{len(figures['pareto'])} layouts"
+    if rules := figures["rules"]:
+        rows["Rules"] = ("\n" + " " * 12).join(map(_rule_text, rules))
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"
     return "\n".join(f"{label:<12}{text}" for label, text in rows.items())
+
+
+def _rule_text(rule: Rule) -> str:
+    limit, worst, where = stated(rule)
+    return f"{rule['description']}: {worst}{f' at {where}' * bool(where)} ({limit}){'' if rule['kept'] else ', NOT KEPT'}"
 
 
 def _offshore_rows(figures: dict[str, Any]) -> dict[str, str]:

@@ -43,7 +43,8 @@ class RowsDriver(LayoutDriver):
     outcome : Outcome or None
         How the last run went: `feasible`, `message`, `layout`, `history` and more.
         Its `details` hold `lattice`; `off_lattice`, the names of any exempt turbines that are not on it; and `tried`,
-        the best objective at each count, if the driver chose the count.
+        the best objective at each count, if the driver chose the count. `row_direction_deg` and `least_lane_width_m`
+        repeat the options that were given.
     """
 
     _uses_gradients, _moves_turbines = False, True

@@ -63,7 +63,7 @@ def _reaching(site: Boundary, shapes: list[Shape], setbacks: Sequence[float], so
     if not near:
         check_near(site, *shapely.get_coordinates(shapes).T)
         warnings.warn(f"{source.path}: none of these exclusions reaches the site", InputWarning, stacklevel=2)
-    return [grown(shapes[k], setbacks[k], site) for k in near]
+    return [grown(shapes[k], setbacks[k], site, source.path.name) for k in near]
 
 
 def _file_setback(source: Source, setback: float | None) -> float:

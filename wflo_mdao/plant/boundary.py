@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -56,7 +56,24 @@ class Circle(Frozen):
         return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=int(np.clip(per_quarter + 1, 8, 50_000)))
 
 
-Shape = Circle | ArrayLike
+class Setback(NamedTuple):
+    """A record of a distance in m that a boundary keeps from something, so that results can state it."""
+
+    origin: str  # what the distance is kept from, such as the name of a file
+    shape: shapely.Geometry
+    distance: float
+    is_inside: bool = False  # whether turbines stand within the shape, and keep the distance from its edge
+
+
+@dataclass(frozen=True)
+class Widened:
+    """An exclusion whose `area` includes a setback."""
+
+    area: "Shape"
+    setback: Setback
+
+
+Shape = Circle | Widened | ArrayLike
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -102,6 +119,7 @@ class Boundary(Frozen):
     circles: tuple[Circle, ...]
     _known: dict[str, tuple[Any, Any]]  # the last question and answer of each slow method
     excluded: shapely.Geometry = _NOTHING
+    _setbacks: tuple[Setback, ...] = ()  # those that `geometry` already keeps
 
     def __init__(self, regions: Sequence[Shape], exclusions: Sequence[Shape] | None = ()) -> None:
         regions, exclusions = _listed(regions), _listed(exclusions)
@@ -167,7 +185,9 @@ class Boundary(Frozen):
         Boundary
             The smaller site.
         """
-        smaller = Boundary([self.geometry], exclusions)
+        shapes = _listed(exclusions)
+        smaller = Boundary([self.geometry], [each.area if isinstance(each, Widened) else each for each in shapes])
+        smaller._assign(_setbacks=self._setbacks + tuple(each.setback for each in shapes if isinstance(each, Widened)))
         smaller._assign(circles=self.circles + smaller.circles, excluded=shapely.union(self.excluded, smaller.excluded))
         return smaller
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from wflo_mdao.plant.boundary import Boundary, Circle, Shape
+from wflo_mdao.plant.boundary import Boundary, Circle, Setback, Shape, Widened
 from wflo_mdao.plant.checks.errors import InputError
 
 _CHORDS = 32  # in a quarter turn
@@ -16,6 +16,12 @@ def shrunk(site: Boundary, setback: float) -> Boundary:
     """Return the land that is at least `setback` metres inside the site; below 0, at most so far outside."""
     if not setback:
         return site
+    inner = _inner(site, setback)
+    inner._assign(_setbacks=(Setback("the site's edge", site.geometry, setback, is_inside=True),))
+    return inner
+
+
+def _inner(site: Boundary, setback: float) -> Boundary:
     distance = setback * (_ALLOWANCE if setback > 0 else _OUTWARD_ALLOWANCE)
     if len(site.circles) == 1 and site.geometry.equals(site.circles[0].polygon()):
         circle = site.circles[0]
@@ -26,11 +32,15 @@ def shrunk(site: Boundary, setback: float) -> Boundary:
     raise InputError(f"a setback of {setback:g} m leaves nothing of the site")
 
 
-def grown(shape: Shape, setback: float, site: Boundary) -> Shape:
-    """Return an exclusion widened by `setback` metres. Parts that lie far from the site may be left out."""
-    if isinstance(shape, Circle):
-        return Circle(shape.x, shape.y, shape.radius + setback)
+def grown(shape: Shape, setback: float, site: Boundary, origin: str) -> Shape:
+    """Return an exclusion widened by `setback` metres. Parts that lie far from the site may be left out.
+
+    `origin` says in results what the setback is from.
+    """
     if not setback:
         return shape
+    if isinstance(shape, Circle):
+        return Widened(Circle(shape.x, shape.y, shape.radius + setback), Setback(origin, shape.polygon(), setback))
     near = shapely.intersection(shape, site.geometry.envelope.buffer(2 * setback + 1, join_style="mitre"))
-    return shapely.buffer(shape if near.is_empty else near, setback * _ALLOWANCE, quad_segs=_CHORDS)
+    area = shapely.buffer(shape if near.is_empty else near, setback * _ALLOWANCE, quad_segs=_CHORDS)
+    return Widened(area, Setback(origin, shape, setback))

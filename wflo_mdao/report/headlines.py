@@ -29,7 +29,7 @@ def headlines(figures: dict[str, Any]) -> list[Headline]:
             "Feasible",
             "Yes" if feasible else "No",
             "",
-            "boundary and spacing, within 1\N{NO-BREAK SPACE}mm",
+            _rules_kept(figures),
             not feasible,
         ),
         *_net_energy(figures),
@@ -78,12 +78,17 @@ def _on_other_records(figures: dict[str, Any]) -> list[Headline]:
 def _net_energy(figures: dict[str, Any]) -> list[Headline]:
     found = []
     if "losses_percent" in figures:
-        detail = f"P50; capacity factor {100 * figures['capacity_factor']:.1f} %"
-        found.append(Headline("Net AEP", f"{figures['net_aep_gwh']:,.2f}", "GWh", detail))
+        found.append(Headline("Net AEP", f"{figures['net_aep_gwh']:,.2f}", "GWh", "P50, after all losses"))
     if "uncertainty_percent" in figures:
         detail = f"at an uncertainty of {figures['uncertainty_percent']:.1f} %"
         found.append(Headline("P90", f"{figures['p90_gwh']:,.2f}", "GWh", detail))
-    return found
+    detail = "after all losses" if "losses_percent" in figures else "after wakes alone"
+    return [*found, Headline("Capacity factor", f"{100 * figures['capacity_factor']:.1f}", "%", detail)]
+
+
+def _rules_kept(figures: dict[str, Any]) -> str:
+    kept, count = sum(rule["kept"] for rule in figures["rules"]), len(figures["rules"])
+    return f"keeps {kept} of {count} rule{'s' * (count > 1)}" if count else "every turbine is fixed"
 
 
 def _money(figures: dict[str, Any]) -> list[Headline]:

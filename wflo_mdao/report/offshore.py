@@ -1,12 +1,11 @@
-"""The part of the HTML report about a farm at sea: its map of depths and cables, and the breakdown of its cost."""
+"""The part of the HTML report about a farm at sea: its depths and cables, and the breakdown of its cost."""
 
 from typing import Any, NamedTuple
 
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
 from wflo_mdao.plant.offshore.network import Network
 from wflo_mdao.plant.study import Study
-from wflo_mdao.report.pictures import Picture, picture
-from wflo_mdao.report.plots.cables import cable_map, cables_in_use
+from wflo_mdao.report.figures.cables import cable_name, cables_in_use
 
 _LABELS = {"other": "Other capital", "operation": "Operation and maintenance"}
 
@@ -27,27 +26,21 @@ class CableRow(NamedTuple):
     cost: float  # USD
 
 
-def sea_pictures(study: Study, network: Network | None) -> list[Picture]:
-    """Return the map of the depths and the cables, or nothing for a study that has neither."""
-    if study.bathymetry is None and network is None:
-        return []
-    parts, sentences = [], []
+def sea_text(study: Study, network: Network | None) -> str:
+    """Describe the depths and the cables, if the study has either."""
+    sentences = []
     if study.bathymetry:
         depth = study.bathymetry.depth_at(study.layout.x, study.layout.y)
-        parts.append("depths")
         sentences.append(
-            f"The turbines stand in {depth.min():.1f} to {depth.max():.1f} m, and {depth.mean():.1f} m on average. "
-            "Grey marks where there are no depths."
+            f"The turbines stand in {depth.min():.1f} to {depth.max():.1f} m, and {depth.mean():.1f} m on average."
         )
     if network is not None:
-        parts.append("cables")
         strings = int((network.parent < 0).sum())
         sentences.append(
             f"There are {network.total_length_m / 1e3:,.1f} km of cable, in {strings} string{'s' * (strings > 1)}. "
             "A cable is named by the most turbines that it can carry."
         )
-    title = " and ".join(parts)
-    return [picture(cable_map(study, network), title.capitalize(), " ".join(sentences), f"Map of the site's {title}.")]
+    return " ".join(sentences)
 
 
 def cost_rows(figures: dict[str, Any]) -> list[CostRow]:
@@ -68,9 +61,6 @@ def cable_rows(study: Study, network: Network | None) -> list[CableRow]:
         return []
     rows = []
     for cable, links in cables_in_use(network, study.economics.cables).items():
-        length, label = (
-            float(network.length_m[links].sum()),
-            f"For {cable.turbines} turbine{'s' * (cable.turbines > 1)}",
-        )
+        length, label = float(network.length_m[links].sum()), f"For {cable_name(cable)}"
         rows.append(CableRow(label, cable.cost, int(links.sum()), length, length * cable.cost))
     return [*rows, CableRow("Total", None, len(network.parent), network.total_length_m, sum(row.cost for row in rows))]

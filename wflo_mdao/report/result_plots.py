@@ -1,15 +1,12 @@
 """Choose and label the plots that suit the search method of a run."""
 
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.figures.summary import NAMES, UNITS, feasible_results
-from wflo_mdao.report.plots.counts import plot_counts, plot_prices
-from wflo_mdao.report.plots.generations import plot_generations
-from wflo_mdao.report.plots.pareto import plot_pareto
-from wflo_mdao.report.plots.spread import plot_spread
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def objective_label(figures: dict[str, Any]) -> str:
@@ -18,8 +15,15 @@ def objective_label(figures: dict[str, Any]) -> str:
     return "Objective" if figures.get("has_own_objective") else f"{NAMES[objective]} ({UNITS[objective]})"
 
 
-def method_plots(study: Study, figures: dict[str, Any]) -> dict[str, Figure]:
+def method_plots(study: Study, figures: dict[str, Any]) -> "dict[str, Figure]":
     """Return the plots of starts, generations, counts, prices or a Pareto set that a run has, by file name."""
+    if not figures.keys() & {"starts", "generations", "counts", "pareto"}:
+        return {}  # without importing matplotlib, which takes longer than the whole report
+    from wflo_mdao.report.plots.counts import plot_counts, plot_prices
+    from wflo_mdao.report.plots.generations import plot_generations
+    from wflo_mdao.report.plots.pareto import plot_pareto
+    from wflo_mdao.report.plots.spread import plot_spread
+
     plots = {}
     if results := feasible_results(figures):
         plots["starts.png"] = plot_spread({figures.get("method", "Starts"): results}, objective_label(figures))

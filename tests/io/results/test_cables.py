@@ -207,7 +207,7 @@ def test_the_reports_tables_add_up(study):
     *parts, total = numbers("costs", 2)
     assert [sum(parts), total] == pytest.approx([wf.evaluate(study)["coe_usd_per_mwh"]] * 2, abs=0.03)
     assert numbers("sea", 2) == [1.85, 1.27, 3.12]
-    assert 'alt="Depths and cables.' in page
+    assert {"Substation", "Cable for 1 turbine"} <= set(re.findall(r"</svg>([^<]*)</li>", page))
 
 
 def test_a_result_folder_removes_an_old_network_but_not_a_users_file(study):

@@ -37,6 +37,7 @@ class Outcome:
     network: Network | None = None  # at sea, the straight links that priced the result; a start for `route_cables`
     fitted: Layout | None = None  # if the study's rules were broken, the most turbines that were found to keep them
     _estimates: dict[str, float] = field(default_factory=dict, repr=False)  # the model's figures with those links
+    constraints: tuple[dict[str, Any], ...] = ()  # the limit and the worst entry of each of the user's own
 
 
 def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
@@ -79,6 +80,7 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
         network=network,
         fitted=fitted,
         _estimates=session.inspection.figures() if network else {},
+        constraints=model.own_constraints(final),
     )
 
 

@@ -115,6 +115,10 @@ class ModelEvaluator:
         values = ((first.constraints[each.rows], second.constraints[each.rows]) for each in self._rows.constraints)
         return all(np.allclose(np.sort(one), np.sort(other), rtol=1e-6, atol=1e-7) for one, other in values)
 
+    def own_constraints(self, point: Point) -> tuple[dict[str, Any], ...]:
+        """Describe how near a point of this model comes to the limits of the user's own constraints."""
+        return self._rows.own_constraints(point.constraints)
+
     def spacing_at(self, design: Floats) -> float:
         margins = self.inspection.margins
         assert margins is not None

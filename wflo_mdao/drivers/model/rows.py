@@ -1,5 +1,7 @@
 """A model's objective and constraints as one vector of rows, each of which should be at least 0."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from openmdao.utils.units import convert_units
@@ -54,14 +56,40 @@ class Rows:
 
     def worst_miss(self, rows: Floats) -> str | None:
         """Describe the constraint that is missed most, if any is. A margin may be missed by 1 mm."""
-        misses = -rows
-        misses[: self.n_equalities] = np.abs(misses[: self.n_equalities])
+        misses = self._misses(rows)
         if not np.any(misses > self._last_tolerance):
             return None
         row = np.argmax(misses - self._last_tolerance)
         variable = self.responses[np.searchsorted(self._splits, self.entries[row], side="right")]
         amount = misses[row] / abs(self.factors[row])
         return f"the constraint {variable.name} is missed by {amount:.3g} {variable.units or ''}".strip()
+
+    def own_constraints(self, rows: Floats) -> tuple[dict[str, Any], ...]:
+        """Return the entry that is nearest to its limit, or farthest beyond it, of each of the user's constraints."""
+        misses, found = self._misses(rows), []
+        variables = {variable.name: variable for variable in self.responses[1:]}
+        for each in self.constraints:
+            source, units = variables[each.name].source, variables[each.name].units
+            is_ours = type(self._adapter.owner(source)).__module__.startswith("wflo_mdao.")
+            if (is_ours and source.endswith("_margin")) or not np.isfinite(rows[each.rows]).all():
+                continue
+            row = each.rows.start + (worst := int(np.argmax(misses[each.rows])))
+            limit, factor = float(self._limits[row]), float(self.factors[row])
+            found.append(
+                {
+                    "name": each.name,
+                    "bound": "equal to" if row < self.n_equalities else "at least" if factor > 0 else "at most",
+                    "limit": limit,
+                    "worst": limit + float(rows[row]) / factor,
+                    "units": units,
+                    "index": int(each.entries[worst]) if each.size > 1 else None,
+                    "kept": bool(misses[row] <= self._last_tolerance[row]),
+                }
+            )
+        return tuple(found)
+
+    def _misses(self, rows: Floats) -> Floats:
+        return np.r_[np.abs(rows[: self.n_equalities]), -rows[self.n_equalities :]]
 
 
 def _rows(variable: Variable, first: int, diameter: float | None, tolerance: float, still: NDArray[np.bool_]) -> Floats:

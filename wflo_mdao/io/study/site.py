@@ -11,7 +11,7 @@ from wflo_mdao.io.basics.frame import Frame
 from wflo_mdao.io.basics.slips import check_near
 from wflo_mdao.io.basics.source import read_file
 from wflo_mdao.io.study.schema import BoundaryKeys, ShapeKeys
-from wflo_mdao.plant.boundary import Boundary, Circle, Shape
+from wflo_mdao.plant.boundary import Boundary, Circle, Shape, Widened
 from wflo_mdao.plant.checks.errors import InputError, InputWarning, located
 from wflo_mdao.plant.checks.values import finite_array, finite_number
 from wflo_mdao.plant.setback import grown, shrunk
@@ -40,9 +40,9 @@ def exclusions(listed: list[ShapeKeys], folder: Path, frame: Frame, site: Bounda
         if keys.file:
             shapes += read_file(site_files.read_exclusions, keys.file, folder, frame, site, keys.setback)
         else:
-            shape = _inline(keys, frame)
-            shapes.append(grown(shape if keys.circle else Boundary([shape]).geometry, _setback(keys), site))
-            _check_reaches(site, shapes[-1], f"exclusion {number}")
+            shape, place = _inline(keys, frame), f"exclusion {number}"
+            shapes.append(wide := grown(shape if keys.circle else Boundary([shape]).geometry, _setback(keys), site, place))
+            _check_reaches(site, wide.area if isinstance(wide, Widened) else wide, place)
     return shapes
 
 

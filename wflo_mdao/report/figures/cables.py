@@ -15,7 +15,7 @@ from wflo_mdao.plant.offshore.economics import (
     offshore_only,
     substations_of,
 )
-from wflo_mdao.plant.offshore.network import Network
+from wflo_mdao.plant.offshore.network import CableType, Network
 from wflo_mdao.plant.offshore.network_check import network_faults
 from wflo_mdao.plant.study import Study
 
@@ -64,3 +64,15 @@ def assumptions(study: Study, network: Network | None = None, objective: str | N
     if objective == "profit" and economics.price is None and study.wind.price is None:
         found.append(f"energy is taken to sell at {OFFSHORE_PRICE:g} USD/MWh; give a `price` in the economics")
     return found
+
+
+def cables_in_use(network: Network, types: tuple[CableType, ...]) -> dict[CableType, np.ndarray]:
+    """Return which links take each type of cable, from the cheapest type up. Types that no link takes are left out."""
+    prices = network.cost_per_m(types)
+    largest = {each.cost: each for each in sorted(types, key=lambda each: each.turbines)}
+    return {largest[price]: prices == price for price in np.unique(prices)}
+
+
+def cable_name(cable: CableType) -> str:
+    """Return the most turbines that a cable can carry, in words."""
+    return f"{cable.turbines} turbine{'s' * (cable.turbines > 1)}"

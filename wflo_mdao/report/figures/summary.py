@@ -19,6 +19,7 @@ from wflo_mdao.report.figures.cables import checked_network, warn_if_uncabled
 from wflo_mdao.report.figures.held_out import chance_gain_warning, sampling_figures
 from wflo_mdao.report.figures.net_energy import layout_losses, net_figures
 from wflo_mdao.report.figures.other_models import MAIN_MODELS, fragile_gain_warning, gains_by_model
+from wflo_mdao.report.figures.rules import rule_figures
 from wflo_mdao.report.figures.steering import steering_figures
 
 UNITS = {"aep": "GWh", "value": "USD", "coe": "USD/MWh", "profit": "USD"}
@@ -62,8 +63,12 @@ def evaluate(
         - `p75_gwh`, `p90_gwh`, `p99_gwh`: the net AEP in GWh that is exceeded with a probability of 75, 90 and 99 %.
           They are None if the study has no uncertainty.
         - `capacity_factor`: the net AEP as a fraction of a whole year at rated power.
+        - `rules`: a dict for each rule, with its `limit`, its `worst` value, `where` that is, and whether it is `kept`.
         - `feasible`: whether the layout keeps to the boundary and the spacing.
         - `violations`: a list of messages that say why the layout is not feasible.
+
+        A study with noise adds `receptors`: for each its `name`, `x`, `y`, `height_m`, `limit_dba`, `level_dba` and
+        whether the limit is `kept`. A study with `effective_turbulence` adds that key, with a value for each turbine.
 
         A study that has them adds `air_density_kg_m3`, `losses_percent` (each loss by name) and `uncertainty_percent`
         (all uncertainties together). Blockage is the first of the losses, and also adds `blockage_loss_percent` and
@@ -130,6 +135,7 @@ def evaluate(
         **(money_figures(study, aep, network=network) if has_money else {}),
         **cables,
         **(steering_figures(study, yaw) if study.steering or yaw is not None else {}),
+        **rule_figures(study),
         "feasible": not violations,
         "violations": violations,
     }

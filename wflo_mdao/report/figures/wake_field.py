@@ -19,6 +19,8 @@ from wflo_mdao.plant.wind_rose import WindRose
 
 MOST_TURBINES = 5000  # with the neighbours; the time grows with their square
 
+_MOST_POINTS = 120_000
+_MOST_PAIRS, _MOST_FLORIS_PAIRS = 1e8, 2e6  # the drawing time grows with points x turbines
 _SECTOR = 30.0  # degrees
 _PROBE_DIAMETER = 1e-3  # m; so small that a probe samples a point and casts next to no wake
 _SMALLEST_BATCH = 200
@@ -65,6 +67,12 @@ class WakeField:
         study = study.replace(noise=None, effective_turbulence=None)
         self._in_state = study.replace(wind=state, speed_up=speed_up, layout=study.layout, count_range=None)
 
+    @property
+    def most_points(self) -> float:
+        """The number of points at which a map samples the field. A larger farm is sampled at fewer."""
+        pairs = _MOST_FLORIS_PAIRS if self.study.wake.is_floris else _MOST_PAIRS
+        return min(_MOST_POINTS, pairs / count_with_neighbours(self.study))
+
     def speeds_at(self, x: Floats, y: Floats) -> Floats:
         """Return the wind speed in m/s at points east and north in m; shape (points,)."""
         if self.study.wake.is_floris:
@@ -106,6 +114,11 @@ class WakeField:
         """Return each turbine's geometric yaw angle in degrees; shape (turbines, 1, 1)."""
         farm, x, y = YawableFarm(self._in_state), self.study.layout.x, self.study.layout.y
         return np.degrees(farm.law.angles(x, y, np.tile(farm.speeds(x, y), WIDTH), threads=1)[:, :, :1])
+
+
+def colour_range(speeds: Floats) -> tuple[float, float]:
+    """Return the ends of a map's colour scale, which the points just behind the rotors do not stretch."""
+    return float(min(np.percentile(speeds, 0.5), 0.9 * speeds.max())), float(speeds.max())
 
 
 def count_with_neighbours(study: Study) -> int:

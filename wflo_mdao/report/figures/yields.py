@@ -9,6 +9,8 @@ from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 
+_NARROWEST_SCALE = 0.1  # percent, so that rounding errors get no colours of their own
+
 
 class Yields(NamedTuple):
     """A layout with each turbine's AEP in GWh, after wakes (`aep`) and without wakes (`ideal`)."""
@@ -31,3 +33,9 @@ class Yields(NamedTuple):
     def farm_loss(self) -> float:
         """The whole farm's wake loss in percent."""
         return float(100 * (1 - self.aep.sum() / self.ideal.sum())) if self.ideal.any() else 0.0
+
+
+def loss_range(*all_yields: Yields) -> tuple[float, float]:
+    """Return the ends of a colour scale that spans the wake losses of all the layouts, in percent."""
+    losses = np.concatenate([each.loss for each in all_yields])
+    return float(losses.min()), float(max(losses.max(), losses.min() + _NARROWEST_SCALE))

@@ -1,27 +1,26 @@
-"""Draw maps of a layout on its site, with the turbines coloured by wake loss."""
-
-from typing import Any
+"""Draw a map of a layout on its site, with the turbines coloured by wake loss."""
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
-from wflo_mdao.report.figures.yields import Yields
-from wflo_mdao.report.plots.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, map_view, new_map
+from wflo_mdao.report.figures.map_view import View, counted, map_view
+from wflo_mdao.report.figures.noise import noise_contours, receptor_figures, receptor_points
+from wflo_mdao.report.figures.yields import Yields, loss_range
+from wflo_mdao.report.plots.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, new_map
 
-_MOST_LABELS, _LONGEST_LABEL, _LONGEST_TITLE = 100, 10, 48
-_LABEL: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": "#33424d", "parse_math": False}
-_MAP_WIDTH = 5.4  # inches
-_NARROWEST_SCALE = 0.1  # percent, so that rounding errors get no colours of their own
+_LONGEST_TITLE = 48
+_NOISE, _ALARM = "#1b7837", "#c1440e"
 
 
 def plot_layout(study: Study, layout: Layout | None = None) -> Figure:
     """Draw a map of the site, with each turbine coloured by its wake loss and the farm's AEP in the title.
+
+    The map has a scale bar and a north arrow. A study with `noise` also gets its contours and its receptors.
 
     Parameters
     ----------
@@ -42,39 +41,22 @@ def plot_layout(study: Study, layout: Layout | None = None) -> Figure:
     >>> wf.plot_layout(wf.load_study("iea37-16")).savefig("layout.png")  # doctest: +SKIP
     """
     yields = Yields.of(study, layout or study.layout)
-    figure, axes = new_map(map_view(study, study.layout, yields.layout), 7.5)
+    figure, axes = new_map(view := map_view(study, study.layout, yields.layout, receptors=receptor_points(study)))
     size = float(np.clip(4000 / len(yields.layout), 6, 70))
-    _draw(axes, study, yields, _colour_scale(yields), size, "" if layout is None else "Result")
+    _draw(axes, study, yields, size, "" if layout is None else "Result")
     if layout is not None:
         axes.scatter(study.layout.x, study.layout.y, size / 2, "#9aa5ad", marker="x", linewidths=0.8, label="Start")
+    if study.noise:
+        _draw_noise(axes, study.with_layout(yields.layout), view)
     add_legend(figure, axes)
     axes.set_title(f"{_shortened(study.name, _LONGEST_TITLE)}: {yields.aep.sum():,.3f} GWh", parse_math=False)
     return figure
 
 
-def comparable_maps(study: Study, *all_yields: Yields) -> list[Figure]:
-    """Return a map of each layout in `all_yields`, all with the same view and colour scale."""
-    layouts, scale, figures = [each.layout for each in all_yields], _colour_scale(*all_yields), []
-    view, size = map_view(study, *layouts), min(330 / max(map(len, layouts)) ** 0.5, 60)
-    for yields in all_yields:
-        figure, axes = new_map(view, _MAP_WIDTH)
-        _draw(axes, study, yields, scale, size)
-        _label(axes, yields.layout, size)
-        add_legend(figure, axes)
-        figures.append(figure)
-    return figures
-
-
-def _colour_scale(*all_yields: Yields) -> Normalize:
-    """Return a colour scale that spans the wake losses of all the layouts."""
-    losses = np.concatenate([each.loss for each in all_yields])
-    return Normalize(losses.min(), max(losses.max(), losses.min() + _NARROWEST_SCALE))
-
-
-def _draw(axes: Axes, study: Study, yields: Yields, scale: Normalize, size: float, label: str = "") -> None:
+def _draw(axes: Axes, study: Study, yields: Yields, size: float, label: str) -> None:
     x, y, fixed = yields.layout.x, yields.layout.y, yields.layout.fixed
     draw_site(axes, study)
-    edge = min(0.4, size / 30)
+    edge, scale = min(0.4, size / 30), Normalize(*loss_range(yields))
     dots = axes.scatter(
         x, y, size, yields.loss, cmap="YlOrRd", norm=scale, edgecolors="black", linewidths=edge, zorder=3, label=label
     )
@@ -84,25 +66,20 @@ def _draw(axes: Axes, study: Study, yields: Yields, scale: Normalize, size: floa
     add_colour_bar(axes, dots, "Wake loss (%)")
 
 
-def _label(axes: Axes, layout: Layout, size: float) -> None:
-    """Write the turbines' names on a map, except names that would overlap something or that the font cannot spell."""
-    if len(layout) > _MOST_LABELS:
-        return
-    font, height, radius = get_font(findfont(FontProperties())), 7 if len(layout) <= 40 else 5.5, size**0.5 / 2
-    metres = np.ptp(axes.get_xlim()) / (72 * axes.get_position().width * _MAP_WIDTH)  # per typographic point
-    taken = list(shapely.buffer(shapely.points(layout.x / metres, layout.y / metres), radius))
-    for name, x, y in zip(layout.names, layout.x, layout.y, strict=True):
-        text = _shortened(name, _LONGEST_LABEL)
-        if not all(font.get_char_index(ord(letter)) for letter in text):
-            continue
-        half = np.array([0.32 * len(text), 0.4]) * height
-        for side in ((0, 1), (1, 0), (-1, 0), (0, -1)):
-            offset = side * (half + radius + 2)
-            centre = np.array([x, y]) / metres + offset
-            if not shapely.intersects(box := shapely.box(*(centre - half), *(centre + half)), taken).any():
-                axes.annotate(text, (x, y), offset, textcoords="offset points", fontsize=height, **_LABEL)
-                taken.append(box)
-                break
+def _draw_noise(axes: Axes, study: Study, view: View) -> None:
+    receptors, points = receptor_figures(study), receptor_points(study)
+    limits, kept = {each["limit_dba"] for each in receptors}, np.array([each["kept"] for each in receptors])
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
+    for level, lines in noise_contours(study, view).items():
+        label, width = ("Noise limit", 1.4) if level in limits else ("Noise level", 0.6)
+        label = "" if label in axes.get_legend_handles_labels()[1] else label
+        axes.add_collection(LineCollection(lines, colors=_NOISE, linewidths=width, label=label, zorder=2), False)
+        line = max(lines, key=len)
+        x, y = line[len(line) // 2]
+        axes.text(x, y, f"{level:g} dB(A)", color=_NOISE, size="x-small", ha="center", va="center", bbox=box, clip_on=True)
+    for label, chosen, colour in (("Receptors", kept, _NOISE), ("Above their limit", ~kept, _ALARM)):
+        if chosen.any():
+            axes.scatter(*points[chosen].T, 40, colour, marker="p", zorder=4, label=counted(label, view, points[chosen]))
 
 
 def _shortened(text: str, longest: int) -> str:

@@ -5,12 +5,9 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.wind_rose import WindRose
-
-_BANDS = {"below 4": 0, "4–8": 4, "8–12": 8, "12–16": 12, "16–20": 16, "20 and above": 20}  # lowest m/s of each
-_MOST_PETALS = 36
+from wflo_mdao.report.figures.petals import BANDS, POINTS, petal_width, petals
 
 
 def plot_rose(wind: WindRose | Study) -> Figure:
@@ -26,16 +23,16 @@ def plot_rose(wind: WindRose | Study) -> Figure:
     matplotlib.figure.Figure
         The plot. Save it with `savefig`.
     """
-    directions, shares = _petals(wind.wind if isinstance(wind, Study) else wind)
-    width = 0.9 * min(np.diff(np.r_[directions, directions[0] + 360]).min(), 30)
+    directions, shares = petals(wind.wind if isinstance(wind, Study) else wind)
+    width = np.radians(petal_width(directions))
 
     figure = Figure(figsize=(5.4, 4.4), layout="constrained")
     axes = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1, axisbelow=True)
-    colours = colormaps["YlGnBu"](np.linspace(0.2, 1, len(_BANDS)))
-    for label, share, top, colour in zip(_BANDS, shares, shares.cumsum(axis=0), colours, strict=True):
+    colours = colormaps["YlGnBu"](np.linspace(0.2, 1, len(BANDS)))
+    for label, share, top, colour in zip(BANDS, shares, shares.cumsum(axis=0), colours, strict=True):
         if share.any():
-            axes.bar(np.radians(directions), share, np.radians(max(width, 2)), top - share, color=colour, label=label)
-    axes.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
+            axes.bar(np.radians(directions), share, width, top - share, color=colour, label=label)
+    axes.set_xticks(np.radians(np.arange(0, 360, 45)), POINTS)
     shortest, longest = shares.sum(axis=0).min(), shares.sum(axis=0).max()
     axes.set_yticks([tick for tick in MaxNLocator(5, steps=[1, 2, 5]).tick_values(0, longest) if 0 < tick < longest])
     covered = shortest if shortest < 0.6 * longest and len(directions) > 4 else 0  # no label goes on a petal
@@ -45,14 +42,3 @@ def plot_rose(wind: WindRose | Study) -> Figure:
     axes.set(rlabel_position=directions[np.argmin(shares.sum(axis=0))] if len(directions) > 4 else 22.5)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small", title="Wind speed (m/s)")
     return figure
-
-
-def _petals(wind: WindRose) -> tuple[Floats, Floats]:
-    """Return the directions of a rose's petals, and the percentage of time in each; shape (speed bands, petals)."""
-    directions, petal = np.unique(wind.directions, return_inverse=True)
-    lowest, total = list(_BANDS.values()), wind.probability.sum()
-    table = np.zeros((len(directions), len(lowest)))
-    np.add.at(table, (petal[:, None], np.digitize(wind.speeds, lowest) - 1), wind.probability / total)
-    banded = WindRose(directions, lowest, table)
-    banded = banded.resampled(360 / _MOST_PETALS) if len(directions) > _MOST_PETALS else banded
-    return banded.directions, 100 * total * banded.probability.T

@@ -1,46 +1,28 @@
-"""The parts that all maps share: the view, the axes, the site with its exclusions, the neighbours and the legend."""
+"""The parts that all maps share: the axes, the scale bar, the site with its exclusions, the neighbours and the legend."""
 
-import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from wflo_mdao.plant.boundary import Boundary
-from wflo_mdao.plant.checks.values import Floats
-from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
+from wflo_mdao.report.figures.map_view import View, counted, holes_of, scale_bar
 
-View = tuple[float, float, float, float]  # west, south, east, north
-
-_NEIGHBOUR_REACH = 0.5  # of the site's size; to show farther ones would shrink the site to a speck
-_MARGIN = 0.06
-_NARROWEST = 0.4  # the short side of a map over its long side
+_WIDTH = 7.5  # inches
 _TALLEST = 1.15  # the largest height of a map over its width
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.55, 1.05, 0.55, 0.35  # inches
+_INK = "#1d2b36"
 
 
-def map_view(study: Study, *layouts: Layout, points: Floats | None = None) -> View:
-    """Return the bounds in m of a map that shows the site or else `points`, the layouts and near neighbours."""
-    corners = np.reshape(study.boundary.bounds, (2, 2)) if points is None else points
-    points = np.vstack([corners, *(np.column_stack([each.x, each.y]) for each in layouts)])
-    reach, others = _NEIGHBOUR_REACH * np.ptp(points, axis=0).max(), study.neighbour_positions.T
-    near = np.all((others > points.min(axis=0) - reach) & (others < points.max(axis=0) + reach), axis=1)
-    points = np.vstack([points, others[near]])
-    centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
-    half = np.maximum(size / 2 + max(_MARGIN * size.max(), study.largest_diameter), _NARROWEST * size.max() / 2)
-    (west, south), (east, north) = centre - half, centre + half
-    return west, south, east, north
-
-
-def new_map(view: View, width: float) -> tuple[Figure, Axes]:
-    """Return an empty map that is `width` inches wide, and as tall as the view needs.
+def new_map(view: View) -> tuple[Figure, Axes]:
+    """Return an empty map with a scale bar and a north arrow, as tall as the view needs.
 
     The margins are fixed, because matplotlib's layout engines cut labels off axes of a fixed aspect.
     """
-    west, south, east, north = view
+    (west, south, east, north), width = view, _WIDTH
     across = width - _LEFT - _RIGHT
     up = across * min((north - south) / (east - west), _TALLEST)
     figure = Figure(figsize=(width, height := _BOTTOM + up + _TOP))
@@ -52,15 +34,24 @@ def new_map(view: View, width: float) -> tuple[Figure, Axes]:
     axes.tick_params(axis="y", labelrotation=90)
     for label in axes.get_yticklabels():
         label.set_verticalalignment("center")
+    _add_scale_and_north(axes, view)
     return figure, axes
 
 
-def draw_site(axes: Axes, study: Study, fill: str = "#eaf1f6", area: Boundary | None = None) -> None:
-    site = (area or study.boundary).geometry
+def _add_scale_and_north(axes: Axes, view: View) -> None:
+    (length, label), left, low = scale_bar(view), 0.02, 0.025
+    right = left + length / (view[2] - view[0])
+    axes.add_artist(Line2D([left, right], [low, low], color=_INK, marker="|", transform=axes.transAxes, zorder=6))
+    axes.text(right + 0.01, low, label, transform=axes.transAxes, va="center", fontsize="small", color=_INK, zorder=6)
+    arrow = {"arrowstyle": "-|>", "color": _INK}
+    axes.annotate("N", (0.97, 0.985), (0, -30), "axes fraction", "offset points", arrow, ha="center", color=_INK)
+
+
+def draw_site(axes: Axes, study: Study, fill: str = "#eaf1f6") -> None:
+    site = study.boundary.geometry
     # The view is fixed, and add_patch would go through the vertices one by one to widen it.
     axes.add_artist(PathPatch(outline(site), facecolor=fill, edgecolor="#5f7788", zorder=1))
-    holes = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(site)))).difference(site)
-    if not holes.is_empty:
+    if not (holes := holes_of(site)).is_empty:
         style = {"facecolor": "none", "edgecolor": "#8a98a3", "linewidth": 0, "hatch": "////"}
         axes.add_artist(PathPatch(outline(holes), label="Excluded", zorder=1, **style))
 
@@ -69,8 +60,7 @@ def draw_neighbours(axes: Axes, study: Study, size: float) -> None:
     if not study.neighbours:
         return
     (x, y), (west, east), (south, north) = study.neighbour_positions, axes.get_xlim(), axes.get_ylim()
-    shown = np.count_nonzero((west <= x) & (x <= east) & (south <= y) & (y <= north))
-    label = "Neighbours" if shown == len(x) else f"Neighbours ({shown} of {len(x)} in view)"
+    label = counted("Neighbours", (west, south, east, north), study.neighbour_positions.T)
     axes.scatter(x, y, size, "#6b7780", marker="^", linewidths=0, zorder=2, label=label)
 
 

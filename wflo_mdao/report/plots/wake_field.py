@@ -6,11 +6,10 @@ from matplotlib.figure import Figure
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
-from wflo_mdao.report.figures.wake_field import WakeField, count_with_neighbours
-from wflo_mdao.report.plots.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, map_view, new_map
+from wflo_mdao.report.figures.map_view import map_view
+from wflo_mdao.report.figures.wake_field import WakeField, colour_range
+from wflo_mdao.report.plots.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, new_map
 
-_MOST_POINTS = 120_000
-_MOST_PAIRS, _MOST_FLORIS_PAIRS = 1e8, 2e6  # the drawing time grows with points x turbines
 
 
 def plot_wake_field(
@@ -50,21 +49,15 @@ def plot_wake_field(
     >>> import wflo_mdao as wf
     >>> wf.plot_wake_field(wf.load_study("iea37-16"), direction=270).savefig("wakes.png")  # doctest: +SKIP
     """
-    return field_map(WakeField(study.with_layout(layout) if layout else study, direction, speed), 7.5)
-
-
-def field_map(field: WakeField, width: float) -> Figure:
-    """Return a map of a wake field that is `width` inches wide. A larger farm is sampled at fewer points."""
+    field = WakeField(study.with_layout(layout) if layout else study, direction, speed)
     study = field.study
     west, south, east, north = view = map_view(study, study.layout)
-    pairs = _MOST_FLORIS_PAIRS if study.wake.is_floris else _MOST_PAIRS
-    pitch = np.sqrt((east - west) * (north - south) / min(_MOST_POINTS, pairs / count_with_neighbours(study)))
+    pitch = np.sqrt((east - west) * (north - south) / field.most_points)
     x, y = np.meshgrid(_centres(west, east, pitch), _centres(south, north, pitch))
     speeds = field.speeds_at(x.ravel(), y.ravel()).reshape(x.shape)
 
-    figure, axes = new_map(view, width)
-    fastest = speeds.max()
-    slowest = min(np.percentile(speeds, 0.5), 0.9 * fastest)  # else points just behind rotors stretch the scale
+    figure, axes = new_map(view)
+    slowest, fastest = colour_range(speeds)
     extent = (west, east, south, north)
     image = axes.imshow(speeds, "Blues_r", vmin=slowest, vmax=fastest, origin="lower", extent=extent, zorder=0)
     image.set_interpolation("bilinear")

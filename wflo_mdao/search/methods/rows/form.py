@@ -50,7 +50,9 @@ class RowForm(NamedTuple):
         assert lattice is not None
         off = np.flatnonzero(lattice.misses(layout.x + 1j * layout.y) > FEASIBILITY_TOLERANCE)
         steps = {name: [step.real, step.imag] for name, step in lattice._asdict().items()}
-        return {"lattice": steps} | ({"off_lattice": [layout.names[k] for k in off]} if len(off) else {})
+        asked = {"row_direction_deg": self.direction, "least_lane_width_m": self.lane_width}
+        found = {"lattice": steps} | {name: value for name, value in asked.items() if value is not None}
+        return found | ({"off_lattice": [layout.names[k] for k in off]} if len(off) else {})
 
     def failure(self, run: Run) -> str:
         slots = run.evaluator.slots

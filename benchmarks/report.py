@@ -1,0 +1,58 @@
+"""The time that the HTML report takes, and its size. Name a folder to keep the pages in it."""
+
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import wflo_mdao as wf
+from benchmarks.common import Report
+
+CORNER = np.array([500_000.0, 6_100_000.0])
+
+
+def farm(count, is_offshore):
+    """A study of a grid on a site with a hole, and the same turbines a little moved."""
+    base, size, rng = wf.load_study("iea37-16"), 800 * count**0.5, np.random.default_rng(0)
+    outline = CORNER + size * np.array([(0, 0), (1.3, 0.05), (1.4, 0.6), (0.7, 0.95), (0.1, 0.8)])
+    site = wf.Boundary([outline], [wf.Circle(*(CORNER + size * np.array([0.4, 0.4])), 0.08 * size)])
+    study = base.replace(boundary=site, layout=count, losses={"availability": 0.04}, uncertainty={"wind": 0.06})
+    if is_offshore:
+        lines = np.linspace(-0.5, 2, 120)
+        depth = 18 + 12 * lines + 4 * np.sin(7 * lines[:, None] + 3 * lines)
+        seabed = wf.Bathymetry(*(CORNER[:, None] + size * lines), depth, max_depth=35)
+        study = study.replace(bathymetry=seabed, economics=wf.OffshoreEconomics())
+    x, y = np.array([study.layout.x, study.layout.y]) + rng.uniform(-120, 120, (2, count))
+    stays = ~shapely.contains_xy(study.boundary.geometry, x, y)
+    return study, study.layout.moved_to(np.where(stays, study.layout.x, x), np.where(stays, study.layout.y, y))
+
+
+def main(folder=None):
+    from wflo_mdao.report.figures.summary import evaluate, gain_figures
+
+    warnings.simplefilter("ignore", wf.InputWarning)
+    with Report() as report:
+        started = time.process_time()
+        from wflo_mdao.report.page import report_html
+
+        report.row("importing the report's code", time.process_time() - started, "s")
+        for count, is_offshore in ((10, False), (81, False), (81, True), (500, False), (3000, False)):
+            study, layout = farm(count, is_offshore)
+            network = wf.route_cables(study, layout) if is_offshore else None
+            figures = evaluate(study, layout, network=network) | gain_figures(study, layout, "aep", (), network)
+            seconds = []
+            for _ in range(2):  # the first may compile
+                started = time.process_time()
+                page = report_html(study, layout, figures, network=network)
+                seconds.append(time.process_time() - started)
+            name = f"{count} turbines {'at sea' if is_offshore else 'on land'}"
+            report.row(f"{name}: processor time", min(seconds), "s", note=f"{len(page.encode()) / 1e3:,.0f} kB")
+            if folder:
+                Path(folder, f"{name.replace(' ', '-')}.html").write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
