@@ -69,7 +69,8 @@ def summary_text(figures: dict[str, Any]) -> str:
 
 def _rule_text(rule: Rule) -> str:
     limit, worst, where = stated(rule)
-    return f"{rule['description']}: {worst}{f' at {where}' * bool(where)} ({limit}){'' if rule['kept'] else ', NOT KEPT'}"
+    place, verdict = f" at {where}" * bool(where), "" if rule["kept"] else ", NOT KEPT"
+    return f"{rule['description']}: {worst}{place} ({limit}){verdict}"
 
 
 def _offshore_rows(figures: dict[str, Any]) -> dict[str, str]:
