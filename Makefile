@@ -33,6 +33,7 @@ docs: .venv-dev/installed
 gallery: .venv-dev/installed
 	.venv-dev/bin/python -m docs.tools.gallery
 	.venv-dev/bin/python -m docs.tools.walkthrough
+	.venv-dev/bin/python -m docs.tools.tutorial
 
 validation: .venv-dev/installed
 	.venv-dev/bin/python -m docs.tools.validation

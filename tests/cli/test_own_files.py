@@ -14,7 +14,7 @@ import shapely
 
 import wflo_mdao as wf
 from tests.cli.test_cli import wflo
-from tests.farms import ROOT, rows
+from tests.farms import rows
 
 FILES = "--boundary lease.geojson --wind mast.csv --turbine turbine.csv#diameter=160#hub_height=105"
 QUICK = "--method gradient --evals 5 --direction-step 10"
@@ -22,25 +22,6 @@ QUICK = "--method gradient --evals 5 --direction-step 10"
 
 def figures(command):
     return json.loads(wflo(f"{command} --json").stdout)
-
-
-def test_the_tutorial_runs_as_it_is_written(monkeypatch):
-    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
-    for block in re.findall(r"```sh\n(.*?)```", text, re.DOTALL):
-        for line in block.replace("\\\n", " ").splitlines():
-            program, *words = shlex.split(re.sub(r"--time \d+", "--time 2", line.split("  # ")[0]))
-            if program == "cd":
-                monkeypatch.chdir(*words)
-            else:
-                assert program == "wflo"
-                wflo(words)
-    result = json.loads(Path("first/result.json").read_text())
-    assert result["feasible"]
-    assert result["gain_at_1deg_percent"] > 0.3
-    assert f"{result['aep_gwh']:,.3f}"[:4] in Path("first/report.html").read_text("utf-8")
-    assert [row["x"] for row in rows(Path("more/layout.csv"))[:2]] == [
-        row["x"] for row in rows(Path("first/layout.csv"))[:2]
-    ]
 
 
 def test_init_overwrites_nothing():

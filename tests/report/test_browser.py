@@ -4,6 +4,7 @@ import re
 import shutil
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
@@ -62,7 +63,10 @@ def run(tmp_path_factory):
     neighbour = wf.Neighbour(wf.Layout([UTM[0] - 500], [UTM[1]]), turbine())
     study = random_study(mixed=False).replace(name=HOSTILE, boundary=boundary, layout=layout, neighbours=[neighbour])
     problem = solved(wf.layout_problem(study, wf.GradientDriver(max_evaluations=20, seed=1)))
-    receptors = [wf.Receptor(*(UTM + (900, -400)), 60, name=MARKUP), wf.Receptor(*(UTM + (2600, 500)), 20, name=HOSTILE)]
+    receptors = [
+        wf.Receptor(*np.add(UTM, (900, -400)), 60, name=MARKUP),
+        wf.Receptor(*np.add(UTM, (2600, 500)), 20, name=HOSTILE),
+    ]
     study = study.replace(
         noise=wf.Noise(105, receptors),
         effective_turbulence=wf.EffectiveTurbulence(limit=0.5),
@@ -160,7 +164,9 @@ def test_the_keyboard_the_mouse_and_a_finger_show_a_turbines_figures(browser, ru
     browser.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": "mouseMoved", "x": 0, "y": 0})
     show_on(browser, 360, 740)
     assert browser.execute_script("return document.documentElement.scrollWidth") == 360
-    browser.execute_script("document.querySelectorAll('.pins li')[2].scrollIntoView({block: 'center', inline: 'center'})")
+    browser.execute_script(
+        "document.querySelectorAll('.pins li')[2].scrollIntoView({block: 'center', inline: 'center'})"
+    )
     for kind, points in (("touchStart", [browser.execute_script(DOT, 2)]), ("touchEnd", [])):
         browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     WebDriverWait(browser, 20, 0.05).until(lambda _: browser.switch_to.active_element.text.startswith(MARKUP))
@@ -173,5 +179,7 @@ def test_on_paper_nothing_is_cut_off(browser, texts):
     cut = "return [...document.querySelectorAll('html, section, .scroll, .picture')].filter(each => "
     assert browser.execute_script(cut + "each.scrollWidth > each.clientWidth).map(each => each.outerHTML)") == []
     assert browser.execute_script(SHOWN, ".pins, .on-screen") == []
-    pdf = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", {"paperWidth": 8.27, "paperHeight": 11.69})["data"])
+    pdf = base64.b64decode(
+        browser.execute_cdp_cmd("Page.printToPDF", {"paperWidth": 8.27, "paperHeight": 11.69})["data"]
+    )
     assert 3 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 5

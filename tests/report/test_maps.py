@@ -73,7 +73,10 @@ def test_the_waterfalls_bars_span_their_energies(wakes, start):
     after = 100 - wakes
     steps = [Step("Gross", 100), Step("Wakes", after, 0, wakes), Step("Ice", after - 3, 0, 3), Step("Net", after - 3)]
     levels = [Step("P90", min(after - 4, 88))]
-    bars = [(float(each.get("x")), float(each.get("width"))) for each in ElementTree.fromstring(waterfall(steps, levels)).iter("rect")]
+    bars = [
+        (float(each.get("x")), float(each.get("width")))
+        for each in ElementTree.fromstring(waterfall(steps, levels)).iter("rect")
+    ]
     energies = start + (np.cumsum(bars, axis=1) - bars[0][0]) * (100 - start) / bars[0][1]
     assert axis_start(steps + levels) == start
     spans = [(start, 100), sorted([100, after]), (after - 3, after), (start, after - 3), (start, levels[0].remaining)]

@@ -41,7 +41,9 @@ class Picture(NamedTuple):
 
 
 def map_picture(canvas: Canvas, title: str, yields: Yields) -> Picture:
-    caption = f"{yields.aep.sum():,.2f} GWh from {turbine_count(len(yields.layout))}; wake loss {yields.farm_loss:z.2f} %."
+    caption = (
+        f"{yields.aep.sum():,.2f} GWh from {turbine_count(len(yields.layout))}; wake loss {yields.farm_loss:z.2f} %."
+    )
     alt = f"Map of the site. Its turbines lose from {yields.loss.min():z.1f} to {yields.loss.max():z.1f} % to wakes."
     return _with_legend(canvas, title, caption, alt)
 
@@ -65,7 +67,9 @@ def wind_pictures(study: Study) -> list[Picture]:
     caption = f"The share of the time that the wind comes from each direction, by speed. Its mean is {mean:.1f} m/s."
     drawn = rose(wind, "Polar chart of the wind by direction and speed.")
     if count_with_neighbours(study) > MOST_TURBINES:
-        return [Picture("Wind rose", f"{caption} No wake field is drawn for more than {MOST_TURBINES:,} turbines.", drawn)]
+        return [
+            Picture("Wind rose", f"{caption} No wake field is drawn for more than {MOST_TURBINES:,} turbines.", drawn)
+        ]
     return [Picture("Wind rose", caption, drawn), _wake_picture(WakeField(study))]
 
 
@@ -73,7 +77,9 @@ def _wake_picture(field: WakeField) -> Picture:
     state = f"{field.free_speed:.1f} m/s from {field.direction:.4g}° at a height of {field.height:g} m"
     caption = f"In {state}: the direction that brings the most energy, and the speed at which wakes cost the most"
     caption += ", with geometric yaw." if field.study.steering else "."
-    return _with_legend(wake_map(field), "Wake field", caption, f"Map of the wind speed among the turbines, in {state}.")
+    return _with_legend(
+        wake_map(field), "Wake field", caption, f"Map of the wind speed among the turbines, in {state}."
+    )
 
 
 def search_pictures(figures: dict[str, Any], history: Sequence[Any], plots: "dict[str, Figure]") -> list[Picture]:

@@ -87,18 +87,26 @@ layout: {x: [130, 1000, 1500], y: [500, 1150, 600], names: [West, Middle, East]}
 
 @pytest.fixture(scope="module")
 def limited():
-    receptors = [wf.Receptor(*(UTM + (750, -500)), 47), wf.Receptor(*(UTM + (2600, 700)), 32, name="Quiet")]
+    receptors = [wf.Receptor(*np.add(UTM, (750, -500)), 47), wf.Receptor(*np.add(UTM, (2600, 700)), 32, name="Quiet")]
     noise = wf.Noise([104, 107], receptors, neighbour_sound_power=102)
     return with_neighbours(random_study()).replace(noise=noise, effective_turbulence=wf.EffectiveTurbulence(0.9))
 
 
 def test_the_worst_receptor_has_the_least_margin_and_need_not_be_the_loudest(limited):
-    figures, (loud, quiet), turbulence = rule_figures(limited), wf.noise_levels(limited), wf.effective_turbulence(limited)
+    figures, (loud, quiet), turbulence = (
+        rule_figures(limited),
+        wf.noise_levels(limited),
+        wf.effective_turbulence(limited),
+    )
     rules = by_kind(figures["rules"])
     assert 47 > loud > quiet > 32
     assert [(each["level_dba"], each["kept"]) for each in figures["receptors"]] == [(loud, True), (quiet, False)]
     assert stated(rules["noise"]) == ("at most 32.00 dB(A)", f"{quiet:.2f} dB(A)", "Quiet")
-    assert stated(rules["effective_turbulence"]) == ("at most 0.9", f"{turbulence.max():.4g}", f"T{turbulence.argmax() + 1}")
+    assert stated(rules["effective_turbulence"]) == (
+        "at most 0.9",
+        f"{turbulence.max():.4g}",
+        f"T{turbulence.argmax() + 1}",
+    )
     assert (rules["noise"]["kept"], rules["effective_turbulence"]["kept"]) == (False, True)
 
 

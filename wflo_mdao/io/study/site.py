@@ -41,7 +41,9 @@ def exclusions(listed: list[ShapeKeys], folder: Path, frame: Frame, site: Bounda
             shapes += read_file(site_files.read_exclusions, keys.file, folder, frame, site, keys.setback)
         else:
             shape, place = _inline(keys, frame), f"exclusion {number}"
-            shapes.append(wide := grown(shape if keys.circle else Boundary([shape]).geometry, _setback(keys), site, place))
+            shapes.append(
+                wide := grown(shape if keys.circle else Boundary([shape]).geometry, _setback(keys), site, place)
+            )
             _check_reaches(site, wide.area if isinstance(wide, Widened) else wide, place)
     return shapes
 

@@ -40,7 +40,9 @@ def rule_figures(study: Study) -> dict[str, Any]:
         found["effective_turbulence"] = (values := effective_turbulence(study)).tolist()
         if limit := study.effective_turbulence.limit:
             more = {"unit": "", "tolerance": TURBULENCE_TOLERANCE}
-            rules.append(_over_turbines(TURBULENCE, "Effective turbulence", AT_MOST, limit, values, study.layout, **more))
+            rules.append(
+                _over_turbines(TURBULENCE, "Effective turbulence", AT_MOST, limit, values, study.layout, **more)
+            )
     return found | {"rules": rules}
 
 
@@ -79,7 +81,9 @@ def _rule(
         "unit": unit,
         "where": list(where),
         "position": None if position is None else [float(each) for each in position],
-        "kept": bool({AT_MOST: worst - limit, AT_LEAST: limit - worst, EQUAL_TO: abs(worst - limit)}[bound] <= tolerance),
+        "kept": bool(
+            {AT_MOST: worst - limit, AT_LEAST: limit - worst, EQUAL_TO: abs(worst - limit)}[bound] <= tolerance
+        ),
     }
 
 
@@ -167,7 +171,9 @@ def _rows(layout: Layout, details: Mapping[str, Any]) -> Iterator[Rule]:
         yield _rule("lane_width", "Width of the lanes between rows", AT_LEAST, least, lane, [], None)
     if (asked := details.get("row_direction_deg")) is not None:
         bearing = asked + (np.degrees(np.arctan2(*a)) - asked + 90) % 180 - 90  # a row runs both ways
-        yield _rule("row_direction", "Bearing of the rows", EQUAL_TO, asked, bearing, [], None, "deg", _BEARING_TOLERANCE)
+        yield _rule(
+            "row_direction", "Bearing of the rows", EQUAL_TO, asked, bearing, [], None, "deg", _BEARING_TOLERANCE
+        )
 
 
 def _constraint(own: Mapping[str, Any]) -> Rule:

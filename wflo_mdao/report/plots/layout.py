@@ -76,10 +76,14 @@ def _draw_noise(axes: Axes, study: Study, view: View) -> None:
         axes.add_collection(LineCollection(lines, colors=_NOISE, linewidths=width, label=label, zorder=2), False)
         line = max(lines, key=len)
         x, y = line[len(line) // 2]
-        axes.text(x, y, f"{level:g} dB(A)", color=_NOISE, size="x-small", ha="center", va="center", bbox=box, clip_on=True)
+        axes.text(
+            x, y, f"{level:g} dB(A)", color=_NOISE, size="x-small", ha="center", va="center", bbox=box, clip_on=True
+        )
     for label, chosen, colour in (("Receptors", kept, _NOISE), ("Above their limit", ~kept, _ALARM)):
         if chosen.any():
-            axes.scatter(*points[chosen].T, 40, colour, marker="p", zorder=4, label=counted(label, view, points[chosen]))
+            axes.scatter(
+                *points[chosen].T, 40, colour, marker="p", zorder=4, label=counted(label, view, points[chosen])
+            )
 
 
 def _shortened(text: str, longest: int) -> str:

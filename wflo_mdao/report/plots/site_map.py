@@ -1,4 +1,4 @@
-"""The parts that all maps share: the axes, the scale bar, the site with its exclusions, the neighbours and the legend."""
+"""The parts that all maps share: the axes, the scale bar, north, the site, the neighbours and the legend."""
 
 import shapely
 from matplotlib.axes import Axes

@@ -11,7 +11,6 @@ from wflo_mdao.report.figures.wake_field import WakeField, colour_range
 from wflo_mdao.report.plots.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, new_map
 
 
-
 def plot_wake_field(
     study: Study, layout: Layout | None = None, *, direction: float | None = None, speed: float | None = None
 ) -> Figure:

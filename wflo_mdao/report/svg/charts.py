@@ -61,12 +61,17 @@ def convergence(history: Sequence[Any], label: str, seconds: float | None, alt: 
     left, right = 30 + max(map(width_of, levels.values()), default=0), _WIDTH - 20
 
     def at(time: Any, value: Any) -> Floats:
-        x, y = np.broadcast_arrays(np.interp(time, (0, end), (left, right)), np.interp(value, (low, high), (_BOTTOM, _TOP)))
+        x, y = np.broadcast_arrays(
+            np.interp(time, (0, end), (left, right)), np.interp(value, (low, high), (_BOTTOM, _TOP))
+        )
         return np.column_stack([x, y])
 
     parts = [upright(8, (_TOP + _BOTTOM) / 2, label), text((left + right) / 2, _BOTTOM + 34, "Search time (s)")]
     for value, words in levels.items():
-        parts += [lines([line := at([0, end], value)], stroke=GRID), text(left - 6, line[0, 1], words, "end", fill=SOFT)]
+        parts += [
+            lines([line := at([0, end], value)], stroke=GRID),
+            text(left - 6, line[0, 1], words, "end", fill=SOFT),
+        ]
     for time, words in ticks(0, end, 7).items():
         parts += [lines([line := at(time, [low, high])], stroke=GRID), text(line[0, 0], _BOTTOM + 14, words, fill=SOFT)]
     corners = at(np.r_[np.repeat(times, 2)[1:], end], np.repeat(values, 2)).round()
