@@ -12,9 +12,10 @@ import wflo_mdao as wf
 from benchmarks.common import Report
 
 CORNER = np.array([500_000.0, 6_100_000.0])
+CASES = [(10, "on land"), (81, "at sea"), (500, "on land"), (500, "with noise"), (3000, "on land")]
 
 
-def farm(count, is_offshore):
+def farm(count, is_offshore, has_noise=False):
     """A study of a grid on a site with a hole, and the same turbines a little moved."""
     base, size, rng = wf.load_study("iea37-16"), 800 * count**0.5, np.random.default_rng(0)
     outline = CORNER + size * np.array([(0, 0), (1.3, 0.05), (1.4, 0.6), (0.7, 0.95), (0.1, 0.8)])
@@ -25,6 +26,10 @@ def farm(count, is_offshore):
         depth = 18 + 12 * lines + 4 * np.sin(7 * lines[:, None] + 3 * lines)
         seabed = wf.Bathymetry(*(CORNER[:, None] + size * lines), depth, max_depth=35)
         study = study.replace(bathymetry=seabed, economics=wf.OffshoreEconomics())
+    if has_noise:
+        around = shapely.Polygon(outline).buffer(700).exterior
+        houses = shapely.line_interpolate_point(around, np.arange(30) / 30, normalized=True)
+        study = study.replace(noise=wf.Noise(105, [wf.Receptor(each.x, each.y, 42) for each in houses]))
     x, y = np.array([study.layout.x, study.layout.y]) + rng.uniform(-120, 120, (2, count))
     stays = ~shapely.contains_xy(study.boundary.geometry, x, y)
     return study, study.layout.moved_to(np.where(stays, study.layout.x, x), np.where(stays, study.layout.y, y))
@@ -39,8 +44,8 @@ def main(folder=None):
         from wflo_mdao.report.page import report_html
 
         report.row("importing the report's code", time.process_time() - started, "s")
-        for count, is_offshore in ((10, False), (81, False), (81, True), (500, False), (3000, False)):
-            study, layout = farm(count, is_offshore)
+        for count, kind in CASES:
+            study, layout = farm(count, is_offshore := kind == "at sea", kind == "with noise")
             network = wf.route_cables(study, layout) if is_offshore else None
             figures = evaluate(study, layout, network=network) | gain_figures(study, layout, "aep", (), network)
             seconds = []
@@ -48,7 +53,7 @@ def main(folder=None):
                 started = time.process_time()
                 page = report_html(study, layout, figures, network=network)
                 seconds.append(time.process_time() - started)
-            name = f"{count} turbines {'at sea' if is_offshore else 'on land'}"
+            name = f"{count} turbines {kind}"
             report.row(f"{name}: processor time", min(seconds), "s", note=f"{len(page.encode()) / 1e3:,.0f} kB")
             if folder:
                 Path(folder, f"{name.replace(' ', '-')}.html").write_text(page, encoding="utf-8")

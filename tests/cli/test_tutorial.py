@@ -13,13 +13,14 @@ import shapely
 from docs.tools import tutorial
 from tests.farms import rows
 
+SHORTER = "--evals 3000 --seed 1 --workers 1 --compare-wakes none"
 NUMBER = r"\d[\d,]*\.?\d*"
 
 
 def test_the_tutorial_runs_as_it_is_written():
     shown = tutorial.PAGE.read_text("utf-8")
     tutorial.write_files(Path())
-    printed = tutorial.run(shown, lambda command: re.sub(r"--time \d+", "--time 1.5 --compare-wakes none", command))
+    printed = tutorial.run(shown, lambda command: re.sub(r"--time \d+", SHORTER, command))
 
     # What a search prints depends on the machine's speed, so only its labels are compared.
     (shown, shown_search), (printed, printed_search) = (page.split("$ wflo optimize") for page in (shown, printed))

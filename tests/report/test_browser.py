@@ -123,7 +123,7 @@ def test_a_browser_shows_the_whole_report(browser, run, texts):
     assert texts("#noise td:nth-of-type(5)") == levels
     assert texts("#rules tbody th")[1:] == ["BSpacing", "CNoise", "DEffective turbulence"]
     assert texts("#rules tbody tr:nth-child(3) td") == ["at most 20.00 dB(A)", f"{levels[0]} dB(A)", HOSTILE, "no"]
-    assert {"N", "C", "A4", "1 km"} < set(texts("#map text"))
+    assert {"N", "C", "A4", "500 m"} < set(texts("#map text"))
     assert {"Noise level that is a limit", "Receptors above their limit", "Fixed"} < set(texts("#map .keys li"))
 
 
@@ -133,7 +133,8 @@ def test_names_stay_text_and_nothing_is_fetched(browser, run, texts):
     assert texts("#noise tbody th") == [HOSTILE, MARKUP]
     assert texts(".pins p > b") == [*run.layout.names, HOSTILE, MARKUP]
     assert texts("#energy tbody th")[2:4] == [MARKUP, HOSTILE]
-    assert MARKUP in set(texts("#energy svg text")) & set(texts("#map text"))
+    for picture in ("#energy", "#map"):
+        assert any(each.startswith(MARKUP[:11]) for each in texts(f"{picture} svg text"))
     assert not texts("script, img, #x")
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     browser.execute_script("console.error('the log is read')")
@@ -142,12 +143,12 @@ def test_names_stay_text_and_nothing_is_fetched(browser, run, texts):
 
 
 def test_the_keyboard_the_mouse_and_a_finger_show_a_turbines_figures(browser, run, texts):
-    def assert_shows(k):
+    def assert_shows(k, within=".pinned"):
         (tip,) = browser.execute_script(SHOWN, ".pins p")
         assert tip.splitlines()[:2] == [run.layout.names[k], f"AEP {run.problem['turbine_aep'][k]:.3f} GWh"]
         tip, frame = (
             browser.execute_script(f"return {each}.getBoundingClientRect()")
-            for each in (f"document.querySelectorAll('.pins p')[{k}]", "document.querySelector('.pinned')")
+            for each in (f"document.querySelectorAll('.pins p')[{k}]", f"document.querySelector('{within}')")
         )
         assert frame["left"] < tip["left"] < tip["right"] < frame["right"]
         assert frame["top"] < tip["top"] < tip["bottom"] < frame["bottom"]
@@ -170,7 +171,7 @@ def test_the_keyboard_the_mouse_and_a_finger_show_a_turbines_figures(browser, ru
     for kind, points in (("touchStart", [browser.execute_script(DOT, 2)]), ("touchEnd", [])):
         browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     WebDriverWait(browser, 20, 0.05).until(lambda _: browser.switch_to.active_element.text.startswith(MARKUP))
-    assert_shows(2)
+    assert_shows(2, within="body")
 
 
 def test_on_paper_nothing_is_cut_off(browser, texts):

@@ -57,7 +57,7 @@ def main_map(
         letters[row.position] = f"{letters.get(row.position, '')} {row.letter}".strip()
     site_map.mark_worst(canvas, letters, diameter)
     site_map.label_turbines(canvas, layout, diameter)
-    site_map.label_noise(canvas, study, contours, [each["name"] for each in receptors])
+    site_map.label_noise(canvas, study, contours, [each["name"] for each in receptors], diameter)
     return canvas
 
 

@@ -51,7 +51,10 @@ def map_picture(canvas: Canvas, title: str, yields: Yields) -> Picture:
 def layout_pictures(study: Study, before: Yields, after: Yields) -> list[Picture]:
     """Return the maps of the layout before and after a search."""
     titles = [f"Before: the {'generated grid' if study.layout_is_generated else 'given layout'}", "After"]
-    return list(map(map_picture, comparable_maps(study, before, after), titles, (before, after)))
+    first, second = map(map_picture, comparable_maps(study, before, after), titles, (before, after))
+    if violations := study.violations_of(before.layout):
+        first = first._replace(caption=f"{first.caption} It is not feasible: {'; '.join(violations)}.")
+    return [first, second]
 
 
 def waterfall_picture(steps: Sequence[Step], levels: Sequence[Step]) -> Picture:

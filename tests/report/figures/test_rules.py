@@ -112,7 +112,7 @@ def test_the_worst_receptor_has_the_least_margin_and_need_not_be_the_loudest(lim
 
 def test_the_contours_follow_the_levels_of_the_standard(limited):
     contours = noise_contours(limited, map_view(limited, limited.layout, receptors=receptor_points(limited)))
-    assert {32, 47} < contours.keys()
+    assert {35, 47} < contours.keys()
     for level, lines in contours.items():
         x, y = np.vstack(lines).T
         assert wf.noise_levels(limited, x=x, y=y) == pytest.approx(level, abs=0.05)
@@ -132,10 +132,12 @@ def test_the_rules_of_rows():
 
 def test_a_users_own_constraints_are_rules_too():
     problem = wf.layout_problem(wf.load_study("iea37-16"), wf.GradientDriver(max_evaluations=3, seed=1))
-    variables = {name: {"shape": 16, "units": "m"} for name in ("east", "x_turbines")}
+    variables = {
+        name: {"val": wf.load_study("iea37-16").layout.x.copy(), "units": "m"} for name in ("east", "x_turbines")
+    }
     problem.model.add_subsystem("own", om.ExecComp("east = x_turbines", **variables), promotes=["*"])
     problem.model.add_constraint("east", lower=-9, upper=1.4, units="km", indices=range(2, 16), ref=7)
     (rule,) = search_rules(solved(problem).driver.outcome)
-    east = problem["east"][2:] / 1000
-    assert stated(rule) == ("at most 1.4 km", f"{east.max():.4g} km", f"entry {east.argmax() + 2}")
+    east = problem["east"][2:]
+    assert stated(rule) == ("at most 1,400.0 m", f"{east.max():,.1f} m", f"entry {east.argmax() + 2}")
     assert (rule["description"], rule["kept"]) == ("Constraint east", True)

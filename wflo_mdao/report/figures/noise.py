@@ -14,6 +14,7 @@ from wflo_mdao.report.figures.map_view import View
 
 _MOST_POINTS, _MOST_PAIRS = 60_000, 6e7  # of a map's grid; the time grows with points x turbines
 _DISTANCES = np.linspace(0, 50e3**0.5, 1500) ** 2  # m; a turbine that is farther off counts as if it stood there
+_LABEL_PLACES = 60
 _STEP = 5  # dB between contours
 _MOST_LIMITS = 3  # more contours than these would crowd each other
 
@@ -51,6 +52,15 @@ def noise_contours(study: Study, view: View) -> dict[float, list[Floats]]:
     generator = contourpy.contour_generator(x, y, _levels_on_grid(study, sources, x, y), line_type="Separate")
     found: dict[float, Any] = {level: generator.lines(level) for level in _contour_levels(study.noise.limits)}
     return {level: lines for level, lines in found.items() if lines}
+
+
+def label_places(view: View, lines: list[Floats]) -> Floats:
+    """Return points on the longest of a contour's lines for its label, the best first: far north, but off the frame."""
+    line = max(lines, key=len)
+    line = line[:: len(line) // _LABEL_PLACES + 1]
+    shares = (line - view[:2]) / np.subtract(view[2:], view[:2])
+    is_near_frame = np.abs(shares - 0.5).max(axis=1) > 0.42
+    return line[np.lexsort([-shares @ (0.5, 1), is_near_frame])]
 
 
 def _contour_levels(limits: Floats) -> list[float]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.figures.map_view import View, counted, map_view
-from wflo_mdao.report.figures.noise import noise_contours, receptor_figures, receptor_points
+from wflo_mdao.report.figures.noise import label_places, noise_contours, receptor_figures, receptor_points
 from wflo_mdao.report.figures.yields import Yields, loss_range
 from wflo_mdao.report.plots.site_map import add_colour_bar, add_legend, draw_neighbours, draw_site, new_map
 
@@ -74,8 +74,7 @@ def _draw_noise(axes: Axes, study: Study, view: View) -> None:
         label, width = ("Noise limit", 1.4) if level in limits else ("Noise level", 0.6)
         label = "" if label in axes.get_legend_handles_labels()[1] else label
         axes.add_collection(LineCollection(lines, colors=_NOISE, linewidths=width, label=label, zorder=2), False)
-        line = max(lines, key=len)
-        x, y = line[len(line) // 2]
+        x, y = label_places(view, lines)[0]
         axes.text(
             x, y, f"{level:g} dB(A)", color=_NOISE, size="x-small", ha="center", va="center", bbox=box, clip_on=True
         )

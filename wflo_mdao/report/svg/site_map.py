@@ -15,7 +15,7 @@ from wflo_mdao.plant.offshore.network import CableType, Network
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.figures.cables import cable_name, cables_in_use
 from wflo_mdao.report.figures.map_view import counted, holes_of, in_view
-from wflo_mdao.report.figures.noise import noise_contours, receptor_points
+from wflo_mdao.report.figures.noise import label_places, noise_contours, receptor_points
 from wflo_mdao.report.figures.yields import Yields
 from wflo_mdao.report.svg.canvas import Canvas
 from wflo_mdao.report.svg.colours import WATER, Scale
@@ -105,8 +105,7 @@ def draw_noise(canvas: Canvas, study: Study, receptors: Sequence[Mapping[str, An
         chosen = [line for level, found in contours.items() if (level in limits) == is_limit for line in found]
         canvas.paths([shapely.LineString(each) for each in chosen], label, stroke=_NOISE, stroke_width=width)
     for level, found in contours.items():
-        line = canvas.at(max(found, key=len))
-        places.append((line[np.argsort(line @ (-0.5, 1))], f"{level:g} dB(A)"))  # from the north-east on
+        places.append((canvas.at(label_places(canvas.view, found)), f"{level:g} dB(A)"))
     points, kept = receptor_points(study), np.array([each["kept"] for each in receptors])
     for label, chosen, colour in (("Receptors", kept, _NOISE), ("Receptors above their limit", ~kept, ALARM)):
         if chosen.any():
@@ -115,13 +114,14 @@ def draw_noise(canvas: Canvas, study: Study, receptors: Sequence[Mapping[str, An
     return places
 
 
-def label_noise(canvas: Canvas, study: Study, contours: list[tuple[Floats, str]], names: Sequence[str]) -> None:
+def label_noise(canvas: Canvas, study: Study, contours: list[tuple[Floats, str]], names: Sequence[str], diameter: float) -> None:
     points = receptor_points(study)
     shown = np.flatnonzero(in_view(canvas.view, points))
     for k in shown if len(shown) <= _MOST_NAMES else ():
-        canvas.label(canvas.at(points[k])[0], shortened(names[k], 1.5 * _WIDEST_NAME, 11), 11, 6, fill=_NOISE)
+        place, words = canvas.at(points[k])[0], shortened(names[k], 1.5 * _WIDEST_NAME, 11)
+        any(canvas.label(place, words, 11, gap, fill=_NOISE) for gap in (6, _ring_radius(diameter)))
     for places, words in contours:
-        any(canvas.label(place, words, 10, None, fill=_NOISE) for place in places[:: len(places) // 60 + 1])
+        any(canvas.label(place, words, 11, None, fill=_NOISE, stroke_width=6) for place in places)
 
 
 def dot_diameter(canvas: Canvas, layout: Layout) -> float:
