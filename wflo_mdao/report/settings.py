@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from wflo_mdao.plant.checks.fractions import as_percentages
+from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
 from wflo_mdao.plant.resource.grid import ResourceGrid
+from wflo_mdao.plant.rules.sound_power import total_level
 from wflo_mdao.plant.study import Study
 from wflo_mdao.versions import versions
 
@@ -34,6 +36,14 @@ def study_rows(study: Study) -> dict[str, str]:
         rows["Bathymetry"] = "; ".join(filter(None, [depths.origin or "Listed depths", limits]))
     if study.neighbours:
         rows["Neighbours"] = "; ".join(turbine_count(len(each.layout)) for each in study.neighbours)
+    if noise := study.noise:
+        air = f"{noise.temperature:g} °C, {noise.humidity:g} % humidity and {noise.pressure:,.0f} Pa"
+        rows["Noise"] = f"ISO 9613-2 over flat ground with a ground factor of {noise.ground:g}, in air of {air}"
+        rows["Sound power"] = _sound_powers(noise.sound_power)
+        if noise.neighbour_sound_power:
+            rows["Neighbours' sound power"] = _sound_powers(np.vstack(noise.neighbour_sound_power))
+    if study.effective_turbulence:
+        rows["Effective turbulence"] = f"IEC 61400-1: {_listed(study.effective_turbulence.settings)}"
     if study.blockage:
         rows["Blockage"] = study.blockage.form
     if study.steering:
@@ -94,6 +104,14 @@ def turbine_count(count: int) -> str:
 
 def _listed(settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {np.asarray(value).tolist()}" for name, value in settings.items() if value is not None)
+
+
+def _sound_powers(spectra: Floats) -> str:
+    return "; ".join(
+        f"{total_level(bands):.1f} dB(A), of which {', '.join(f'{level:.1f}' for level in bands)} in the octaves from "
+        "63 Hz to 8 kHz"
+        for bands in spectra
+    )
 
 
 def _wind_map(study: Study) -> str:

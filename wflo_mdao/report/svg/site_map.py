@@ -114,7 +114,9 @@ def draw_noise(canvas: Canvas, study: Study, receptors: Sequence[Mapping[str, An
     return places
 
 
-def label_noise(canvas: Canvas, study: Study, contours: list[tuple[Floats, str]], names: Sequence[str], diameter: float) -> None:
+def label_noise(
+    canvas: Canvas, study: Study, contours: list[tuple[Floats, str]], names: Sequence[str], diameter: float
+) -> None:
     points = receptor_points(study)
     shown = np.flatnonzero(in_view(canvas.view, points))
     for k in shown if len(shown) <= _MOST_NAMES else ():
