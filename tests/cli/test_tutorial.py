@@ -44,4 +44,4 @@ def test_the_tutorial_runs_as_it_is_written():
     page = Path("first/report.html").read_text("utf-8")
     assert all(words in page for words in ("Setback from houses.geojson", "Nordhøj", "Icing", "P90"))
     more = rows(Path("more/layout.csv"))
-    assert (len(more), [row["x"] for row in more[:2]]) == (11, [row["x"] for row in first[:2]])
+    assert (len(more), [row["x"] for row in more[:2]]) == (9, [row["x"] for row in first[:2]])

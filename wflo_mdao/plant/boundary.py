@@ -403,6 +403,8 @@ def _union(name: str, shapes: list[Shape]) -> shapely.Geometry:
 
 def _polygon(shape: Shape) -> shapely.Geometry:
     """Return any kind of shape as a valid shapely polygon, or raise an InputError that says what is wrong."""
+    if isinstance(shape, Widened):
+        return _polygon(shape.area)
     if isinstance(shape, Circle):
         return shape.polygon()
     if isinstance(shape, shapely.Geometry):

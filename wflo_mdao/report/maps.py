@@ -64,7 +64,7 @@ def main_map(
 def pins(canvas: Canvas, tips: Sequence[Tip]) -> list[Pin]:
     points = np.array([tip.position for tip in tips])
     places, shown = canvas.percent_of_picture(points).tolist(), in_view(canvas.view, points)
-    return [Pin(places[k][0], places[k][1], tips[k]) for k in np.flatnonzero(shown)]
+    return [Pin(places[k][0], places[k][1], tips[k]) for k in np.flatnonzero(shown).tolist()]
 
 
 def comparable_maps(study: Study, *all_yields: Yields) -> list[Canvas]:

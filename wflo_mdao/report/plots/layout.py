@@ -80,9 +80,8 @@ def _draw_noise(axes: Axes, study: Study, view: View) -> None:
         )
     for label, chosen, colour in (("Receptors", kept, _NOISE), ("Above their limit", ~kept, _ALARM)):
         if chosen.any():
-            axes.scatter(
-                *points[chosen].T, 40, colour, marker="p", zorder=4, label=counted(label, view, points[chosen])
-            )
+            x, y = points[chosen].T
+            axes.scatter(x, y, 40, colour, marker="p", zorder=4, label=counted(label, view, points[chosen]))
 
 
 def _shortened(text: str, longest: int) -> str:

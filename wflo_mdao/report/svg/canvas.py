@@ -136,7 +136,7 @@ class Canvas:
 
     def _coordinates(self) -> list[str]:
         (west, south, east, north), (across, down), parts = self.view, self.size.tolist(), []
-        style = {"fill": SOFT, "font_size": 11}
+        style: dict[str, Any] = {"fill": SOFT, "font_size": 11}
         for value, label in ticks(west, east, max(round(across / 130), 3), commas=False).items():
             if 35 < (x := _LEFT + (value - west) / self.metres) < across - 20:
                 tick = lines([np.array([[x, down], [x, down + 5]])], stroke=SOFT)

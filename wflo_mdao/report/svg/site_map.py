@@ -102,8 +102,8 @@ def draw_noise(canvas: Canvas, study: Study, receptors: Sequence[Mapping[str, An
     limits, places = {each["limit_dba"] for each in receptors}, []
     contours = noise_contours(study, canvas.view)
     for is_limit, label, width in ((False, "Noise level", 0.7), (True, "Noise level that is a limit", 1.8)):
-        chosen = [line for level, found in contours.items() if (level in limits) == is_limit for line in found]
-        canvas.paths([shapely.LineString(each) for each in chosen], label, stroke=_NOISE, stroke_width=width)
+        levels = [line for level, found in contours.items() if (level in limits) == is_limit for line in found]
+        canvas.paths([shapely.LineString(each) for each in levels], label, stroke=_NOISE, stroke_width=width)
     for level, found in contours.items():
         places.append((canvas.at(label_places(canvas.view, found)), f"{level:g} dB(A)"))
     points, kept = receptor_points(study), np.array([each["kept"] for each in receptors])
@@ -118,7 +118,7 @@ def label_noise(
     canvas: Canvas, study: Study, contours: list[tuple[Floats, str]], names: Sequence[str], diameter: float
 ) -> None:
     points = receptor_points(study)
-    shown = np.flatnonzero(in_view(canvas.view, points))
+    shown = np.flatnonzero(in_view(canvas.view, points)).tolist()
     for k in shown if len(shown) <= _MOST_NAMES else ():
         place, words = canvas.at(points[k])[0], shortened(names[k], 1.5 * _WIDEST_NAME, 11)
         any(canvas.label(place, words, 11, gap, fill=_NOISE) for gap in (6, _ring_radius(diameter)))
