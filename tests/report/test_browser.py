@@ -64,7 +64,7 @@ def run(tmp_path_factory):
     study = random_study(mixed=False).replace(name=HOSTILE, boundary=boundary, layout=layout, neighbours=[neighbour])
     problem = solved(wf.layout_problem(study, wf.GradientDriver(max_evaluations=20, seed=1)))
     receptors = [
-        wf.Receptor(*np.add(UTM, (900, -400)), 60, name=MARKUP),
+        wf.Receptor(*np.add(UTM, (900, -400)), 45, name=MARKUP),
         wf.Receptor(*np.add(UTM, (2600, 500)), 20, name=HOSTILE),
     ]
     study = study.replace(
