@@ -13,11 +13,14 @@ from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.search.methods.rows.losses import Losses, pair_loss
+from wflo_mdao.search.methods.rows.loudness import Loudness, added_excess, is_too_loud, take_share
 from wflo_mdao.search.methods.rows.nodes import Nodes
 from wflo_mdao.search.problem.site import Site, place_cost
 
 _REACH = 2  # of a short move, in steps
 _COLD = 0.02  # the last temperature, in typical losses
+_PRICE_STEP = 1.3  # the factor on the price of noise, each time that every turbine has tried a move
+_LAST_SHARE = 0.15  # of the moves, in which that price no longer falls
 
 
 class Board(NamedTuple):
@@ -31,16 +34,17 @@ class Board(NamedTuple):
     table: Floats  # NaN until the entry is first needed
     worth: Floats  # given the turbines that are on the board
     is_filled: Ints
+    loudness: Loudness
 
     @classmethod
-    def of(cls, nodes: Nodes, worth: Floats) -> "Board":
+    def of(cls, nodes: Nodes, loudness: Loudness) -> "Board":
         i, j = nodes.i - nodes.i.min() + _REACH, nodes.j - nodes.j.min() + _REACH
         width = 2 * int(j.max()) + 1
         key, size = i * width + j, (int(i.max()) + _REACH + 1) * width
         node_at, table = np.full(size, -1), np.full(size, np.nan)
         node_at[key], table[0] = np.arange(len(key)), 0.0
         x, y = nodes.points.real.copy(), nodes.points.imag.copy()
-        return cls(x, y, key, width, node_at, table, worth, np.zeros(len(key), dtype=np.int64))
+        return cls(x, y, key, width, node_at, table, np.zeros(len(key)), np.zeros(len(key), dtype=np.int64), loudness)
 
 
 @kernel
@@ -71,6 +75,7 @@ def _loss(board: Board, node: int, other: int) -> float:
 def _put(board: Board, losses: Losses, node: int) -> None:
     _tabulate(board, losses, node)
     board.is_filled[node] = 1
+    take_share(board.loudness, node, 1.0)
     for other in range(len(board.key)):
         board.worth[other] -= _loss(board, node, other)
 
@@ -89,7 +94,7 @@ def _trial_node(board: Board, stream: Stream, node: int) -> int:
 def fill(board: Board, losses: Losses, stream: Stream, filled: Ints, moves: int, heat: float) -> None:
     """Put each turbine on its node in `filled`, or on the best that is left if that is -1. Then anneal them all.
 
-    `heat` is the first temperature, in typical losses.
+    `heat` is the first temperature, in typical losses. Too much noise has a price, which rises while there is any.
     """
     for node in filled:
         if node >= 0:
@@ -101,15 +106,21 @@ def fill(board: Board, losses: Losses, stream: Stream, filled: Ints, moves: int,
                     filled[k] = node
             _put(board, losses, filled[k])
     temperature, cooling = heat * losses.typical, (_COLD / heat) ** (1 / max(moves, 1))
+    price = losses.typical * len(filled)
     for move in range(moves):
         k, temperature = move % len(filled), temperature * cooling
+        if k == 0:
+            is_rising = is_too_loud(board.loudness) or move > (1 - _LAST_SHARE) * moves
+            price = price * _PRICE_STEP if is_rising else max(price / _PRICE_STEP, losses.typical)
         old = filled[k]
         new = _trial_node(board, stream, old)
         if new < 0 or board.is_filled[new]:
             continue
         gain = board.worth[new] + _loss(board, old, new) - board.worth[old]
+        gain -= price * added_excess(board.loudness, old, new)
         if gain > -10 * temperature and gain > temperature * math.log(uniform(stream)):
             for other in range(len(board.key)):
                 board.worth[other] += _loss(board, old, other)
             board.is_filled[old], filled[k] = 0, new
+            take_share(board.loudness, old, -1.0)
             _put(board, losses, new)

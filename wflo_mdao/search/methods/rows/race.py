@@ -14,6 +14,7 @@ from wflo_mdao.search.methods.auto.anneal import Chain, QuickProblem, Scored, an
 from wflo_mdao.search.methods.rows.filling import Board, charge_for_places, fill
 from wflo_mdao.search.methods.rows.lattice import Lattice, Points
 from wflo_mdao.search.methods.rows.losses import Losses
+from wflo_mdao.search.methods.rows.loudness import Loudness
 from wflo_mdao.search.methods.rows.nodes import Ground, Nodes, assigned
 from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.runtime.budget import Allowance
@@ -115,7 +116,7 @@ class Course(NamedTuple):
 
     def _board(self, nodes: Nodes) -> Board:
         quick, pinned = self.quick, self.ground.pinned
-        board = Board.of(nodes, np.zeros(len(nodes.points)))
+        board = Board.of(nodes, Loudness.of(quick.limits, quick.site.movable, self.start, nodes.points))
         if cabling := quick.cabling:  # each turbine pays its share of a full cable to the nearest substation
             stations = cabling.costs.economics.substation @ [1, 1j]
             per_metre = cabling.price[-1] / (len(cabling.price) - 1)

@@ -19,6 +19,7 @@ from wflo_mdao.search.methods.rows.filling import Board, charge_for_places, fill
 from wflo_mdao.search.methods.rows.form import RowForm
 from wflo_mdao.search.methods.rows.lattice import Lattice, Points
 from wflo_mdao.search.methods.rows.losses import Losses, calm_map, pair_losses, warm_up_losses
+from wflo_mdao.search.methods.rows.loudness import Loudness
 from wflo_mdao.search.methods.rows.nodes import Ground, Nodes
 from wflo_mdao.search.methods.rows.polish import polish, try_nodes
 from wflo_mdao.search.methods.rows.race import Course, Entrant, best_of, race_task, refine_task
@@ -218,6 +219,7 @@ def warm_up_rows(placement: Placement, goal: Goal | None) -> None:
     warm_up_auto(placement, goal)
     warm_up_losses(model)
     losses, one = Losses(np.zeros((2, 2)), 1.0, 1.0, 1.0), np.zeros(1, dtype=np.int64)
-    board = Board.of(Nodes(np.zeros(1, dtype=complex), one, one, 0.0), np.zeros(1))
+    nodes = Nodes(placement.x[:1] + 1j * placement.y[:1], one, one, 0.0)
+    board = Board.of(nodes, Loudness.of(placement.limits, site.movable, placement.x + 1j * placement.y, nodes.points))
     charge_for_places(board, losses, site, site, np.zeros((2, 0)))
     fill(board, losses, np.zeros(1, dtype=np.uint64), one, 0, 1.0)
