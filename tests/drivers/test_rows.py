@@ -114,10 +114,25 @@ def test_the_search_beats_every_lattice_that_is_filled_at_random():
 def test_when_no_lattice_fits_the_message_says_how_many_turbines_did():
     driver = wf.RowsDriver(row_direction=0, lane_width=500, **OPTIONS)
     assert not solved(wf.layout_problem(square(490, 4), driver)).driver.result.success
-    assert "no lattice with rows along 0° and lanes of 500 m was found that holds 4 turbines; 3 did fit" in (
-        driver.outcome.message
+    assert driver.outcome.message.endswith(
+        "(no lattice with rows along 0° and lanes of 500 m was found for 4 turbines); "
+        "the most turbines that did fit is 3 of 4"
     )
+    assert np.ptp(driver.outcome.fitted.x) < 1e-3
     assert driver.lattice is None
+
+
+def test_a_noise_limit_binds_in_rows_or_the_message_says_how_many_turbines_keep_it():
+    study = square(1500, 8)
+    loose = study.replace(noise=wf.Noise(105, [wf.Receptor(*UTM - 300, 99)]))
+    level = wf.noise_levels(loose, searched(study).layout).item()
+    quieter, silent = (study.replace(noise=wf.Noise(105, [wf.Receptor(*UTM - 300, level - by)])) for by in (3, 10))
+    check_rows(quieter, outcome := searched(quieter))
+    assert level - 3.5 < wf.noise_levels(loose, outcome.layout).item() < level - 3 + 1e-4
+    outcome = searched(silent)
+    assert re.search(r"noise.*did fit is [1-7] of 8$", outcome.message)
+    assert wf.noise_levels(loose, outcome.fitted).item() < level - 10 + 1e-4
+    assert lattice_through(outcome.fitted.x + 1j * outcome.fitted.y, RowRules(240.0, 0.0, None))
 
 
 def test_fixed_turbines_stay_and_are_named_if_they_are_off_the_lattice():
@@ -213,7 +228,7 @@ def test_the_command_gives_the_lattice_or_says_why_there_is_none(tmp_path):
 
     failed = run("--method", "rows", "--lane-width", "3000")
     assert (failed.exit_code, json.loads(failed.stdout)["feasible"]) == (3, False)
-    assert re.search("holds 16 turbines; 1[01] did fit", failed.stderr)  # eleven only on the very diameter
+    assert re.search("did fit is 1[01] of 16", failed.stderr)  # eleven only on the very diameter
     assert "--lane-width does not go with --method auto" in run("--lane-width", "400").stderr
     lattice = json.loads(run("--method", "rows", "--row-direction", "90", "--overwrite").stdout)["lattice"]
     assert lattice == json.loads((tmp_path / "run" / "result.json").read_text("utf-8"))["lattice"]

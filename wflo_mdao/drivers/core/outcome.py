@@ -50,10 +50,12 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
     fitted, is_outermost = None, not session.driver._is_inner
     if faults := _faults(session, run, layout, final):
         message, history = f"no feasible design was found ({'; '.join(faults)})", []
-        if is_outermost and model.slots and not (session.incurable or run.form) and _broken_rules(session, layout):
-            fitted = largest_layout(session.inspection)
+        is_crowded = _broken_rules(session, layout) or _lacks_form(run)
+        if is_outermost and model.slots and not session.incurable and is_crowded:
+            fitted = largest_layout(session.inspection, run.form.fitting(run, model) if run.form else None)
             message += f"; {how_many_fit(fitted, model.slots.fewest)}"
     else:
+        details |= _form_details(session, run, layout)
         if is_outermost:
             final = renamed(model, final, model.space.design_of(session.first_values), session.referee.agrees)
             if layout := session.inspection.layout():
@@ -62,7 +64,6 @@ def conclude(session: Session, run: Run, details: dict[str, Any]) -> Outcome:
         message = f"{ending} at {session.adapter.objectives[0].name} = {model.sign * final.objective:.8g}"
         if not history or not session.referee.agrees(history[-1].objective, final.objective):
             history.append(Step(run.budget.elapsed, run.budget.evaluations, "final check", final.objective))
-        details |= _form_details(session, run, layout)
     network = Network.straight(layout.x, layout.y, *final.links) if layout and final.links else None
     return Outcome(
         feasible=not faults,
@@ -93,6 +94,10 @@ def _form_details(session: Session, run: Run, layout: Layout | None) -> dict[str
     return details
 
 
+def _lacks_form(run: Run) -> bool:
+    return run.form is not None and not run.form.holds(run.evaluator, run.best.design)
+
+
 def _broken_rules(session: Session, layout: Layout | None) -> list[str]:
     """Name each of the study's rules that the layout breaks, with the turbines or receptors that break it most."""
     margins = session.inspection.margins
@@ -106,8 +111,8 @@ def _faults(session: Session, run: Run, layout: Layout | None, final: Point) -> 
         return [missed]
     if session.incurable:
         return [f"of the turbines that may not move: {'; '.join(session.incurable)}", _ADVICE_ON_STILL]
-    if run.form and not run.form.holds(run.evaluator, run.best.design):
-        return [run.form.failure(run)]
+    if run.form and session.model.slots and _lacks_form(run):
+        return [run.form.failure(session.model.slots.fewest)]
     faults = _broken_rules(session, layout)
     faults += [f"the model moved turbine {name}, which is fixed" for name in inspection.moved_fixed()[:1]]
     if not np.isfinite(run.best.objective) and not (faults or missed):

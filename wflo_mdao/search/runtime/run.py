@@ -41,8 +41,11 @@ class Form(Protocol):
     def details(self, run: "Run", layout: Layout) -> dict[str, Any]:
         """Describe the shape of the run's best design, whose layout is given, as plain data."""
 
-    def failure(self, run: "Run") -> str:
-        """Say why the run found no design of this shape."""
+    def failure(self, count: int) -> str:
+        """Say that no design of this shape was found for so many turbines."""
+
+    def fitting(self, run: "Run", model: Evaluator) -> Floats:
+        """Return places of this shape for as many of the fewest turbines as keep the study's rules; (2, turbines)."""
 
 
 class Run:

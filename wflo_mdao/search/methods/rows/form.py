@@ -13,11 +13,11 @@ from wflo_mdao.search.methods.rows.lattice import Lattice, RowRules
 from wflo_mdao.search.methods.rows.nodes import Ground
 from wflo_mdao.search.methods.rows.race import Entrant
 from wflo_mdao.search.methods.rows.recognition import lattice_through
+from wflo_mdao.search.methods.rows.shortfall import most_in_rows
 from wflo_mdao.search.problem.evaluator import Evaluator
 from wflo_mdao.search.runtime.run import Run
 
 _DENSEST_LANE = math.sqrt(3) / 2  # of the spacing
-_PACKING_TRIES = 1000
 
 
 class RowForm(NamedTuple):
@@ -54,31 +54,16 @@ class RowForm(NamedTuple):
         found = {"lattice": steps} | {name: value for name, value in asked.items() if value is not None}
         return found | ({"off_lattice": [layout.names[k] for k in off]} if len(off) else {})
 
-    def failure(self, run: Run) -> str:
-        slots = run.evaluator.slots
-        assert slots is not None
-        design = slots.with_count(run.best.design, slots.fewest)
-        ground = Ground.of(run.evaluator.held(design), self.rules(run.evaluator, design))
-        pool = [Entrant.restored(each) for each in run.memory.get("pool", [])]
-        most = max([_most_nodes(ground), *(ground.n_moving if each.fits else len(each.layout.x) for each in pool)])
-        if most >= ground.n_moving:
-            return f"the search ended before it had put the turbines in rows, though a lattice holds all {slots.fewest}"
+    def failure(self, count: int) -> str:
         asked = [f"rows along {self.direction:g}°"] if self.direction is not None else []
         asked += [f"lanes of {self.lane_width:g} m"] if self.lane_width else []
-        lattice = "lattice with " + " and ".join(asked) if asked else "lattice"
-        beside = f", with the {slots.n_fixed} that may not move" if slots.n_fixed else ""
-        return f"no {lattice} was found that holds {slots.fewest} turbines; {most + slots.n_fixed} did fit{beside}"
+        return f"no lattice{' with ' * bool(asked)}{' and '.join(asked)} was found for {count} turbines"
 
-
-def _most_nodes(ground: Ground) -> int:
-    """Return the most nodes that a short search puts on the site, and stop once there are enough."""
-    rng, best, most = np.random.default_rng(0), None, 0.0
-    for tried in range(_PACKING_TRIES):
-        is_new = best is None or tried < _PACKING_TRIES / 2
-        lattice = ground.random_lattice(rng) if is_new or not best else ground.nearby_lattice(best, rng)[0]
-        nodes = ground.nodes(lattice)
-        if len(nodes.points) + nodes.near_miss > most:
-            best, most = lattice, len(nodes.points) + nodes.near_miss
-        if most >= ground.n_moving:
-            break
-    return int(most)
+    def fitting(self, run: Run, model: Evaluator) -> Floats:
+        slots = model.slots
+        assert slots is not None
+        design, best = slots.with_count(run.best.design, slots.fewest), self.lattice_of(model, run.best.design)
+        ground = Ground.of(model.held(design), self.rules(model, run.best.design))
+        lattices = [Entrant.restored(each).lattice for each in run.memory.get("pool", [])[:1]] or filter(None, [best])
+        pinned = np.array(slots.positions(design))[:, : slots.n_fixed]
+        return most_in_rows(ground, slots.limits(slots.fewest), pinned, list(lattices))
