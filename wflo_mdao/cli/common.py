@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 BAD_INPUT, INFEASIBLE = 2, 3
+_KERNELS_OF_A_SEARCH = 13  # about; it only scales the progress bar
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 
@@ -124,14 +125,11 @@ def study_command(function: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(function)
     def command(source: str | None, **options: Any) -> None:
-        from wflo_mdao.physics.simd.jit import on_first_compile
+        from wflo_mdao.cli.waiting.compiling import compile_display
 
         inputs = {name: options.pop(name) for name in _INPUTS}
-        notice = (
-            "Compiling kernels for this wake model, which takes up to a minute. "
-            "Later runs reuse them if the kernel cache can be written."
-        )
-        with announced() as click.get_current_context().obj, on_first_compile(lambda: say(notice)):
+        expected = _KERNELS_OF_A_SEARCH if "method" in options else 1
+        with announced() as click.get_current_context().obj, compile_display(say, expected):
             function(_study_from_options(source, **inputs), **options)
 
     for name, settings in reversed(_INPUTS.items()):

@@ -27,7 +27,7 @@ def models_to_compare(study: Any, given: str | None) -> tuple[Any, ...]:
 
 
 def compared_gain(start: Any, outcome: Any, objective: str, others: tuple[Any, ...], network: Any) -> dict[str, Any]:
-    """Return the figures of the gain. Ctrl-C skips the `others`, which may take a minute to compile."""
+    """Return the figures of the gain. Ctrl-C skips the `others`, which a first run has to compile."""
     from wflo_mdao.plant.checks.errors import InputWarning
     from wflo_mdao.report.figures.summary import gain_figures
 

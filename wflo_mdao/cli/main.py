@@ -1,5 +1,7 @@
 """The entry point of the `wflo` command, which gathers the subcommands."""
 
+import atexit
+import gc
 from typing import Any
 
 import click
@@ -15,11 +17,18 @@ from wflo_mdao.cli.studies import studies
 
 
 class _Commands(click.Group):
-    """A click group that makes the output streams safe for any character before it parses the arguments."""
+    """A click group that prepares the output streams and the garbage collector before it parses the arguments."""
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         escape_unencodable()  # before the arguments are parsed, which may print help or an error
-        return super().main(*args, **kwargs)
+        # Imports make millions of objects that live to the end, and scanning them for garbage takes half a second.
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000, 50, 50)
+        atexit.register(gc.freeze)
+        try:
+            return super().main(*args, **kwargs)
+        finally:
+            gc.set_threshold(*thresholds)
 
 
 @click.group(

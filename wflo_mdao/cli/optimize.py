@@ -110,8 +110,9 @@ def optimize(
     **options: Any,
 ) -> None:
     """Search for a better layout, and write the results to a folder. Ctrl-C stops early and keeps the best so far."""
-    from wflo_mdao.cli.progress import progress_display
     from wflo_mdao.cli.summary_text import summary_text
+    from wflo_mdao.cli.waiting.progress import progress_display
+    from wflo_mdao.cli.waiting.second_core import compiling_ahead
     from wflo_mdao.io.results.folder import ResultFolder
     from wflo_mdao.io.results.run_record import run_record
     from wflo_mdao.io.results.study_writer import CABLES_FILE
@@ -139,7 +140,8 @@ def optimize(
     is_at_sea = isinstance(study.economics, OffshoreEconomics)
     folder = click.get_current_context().with_resource(ResultFolder(out, study.name, overwrite, resume, is_at_sea))
     problem.driver.options.update({"checkpoint": folder.checkpoint, "resume": resume})
-    with progress_display(UNITS[objective]) as problem.driver.options["callback"]:
+    ahead = compiling_ahead(study, others, problem.driver.supports["gradients"], given.get("workers"))
+    with ahead, progress_display(UNITS[objective]) as problem.driver.options["callback"]:
         outcome = _outcome(problem)
     layout, start = outcome.layout, baseline(study, outcome.layout)
     yaw = serial_refine(study, layout) if study.steering else None

@@ -1,7 +1,7 @@
 """The curves of a turbine that is a larger or smaller copy of a reference turbine."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from wflo_mdao.plant.checks.values import Floats
 
@@ -26,7 +26,7 @@ class ScaledCurves:
         self._nodes = np.r_[-2, -1, own[0] * below, own, own[-1] + 1, own[-1] + 2]
         powers = np.r_[0, 0, rising[0] * below**3, rising, rising[-1], rising[-1]]
         thrusts = np.pad(thrust, (len(below) + 2, 2), mode="edge")
-        self._reference = PchipInterpolator(self._nodes, np.array([powers, thrusts]), axis=1)
+        self._reference = scipy.interpolate.PchipInterpolator(self._nodes, np.array([powers, thrusts]), axis=1)
 
     def __call__(self, diameter: float, rating: float) -> tuple[Floats, Floats, Floats]:
         """Return the curves, and their derivatives by `diameter` and by `rating`, both as ratios to the reference.

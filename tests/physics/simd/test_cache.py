@@ -54,10 +54,6 @@ def shift(x):
 @kernel
 def value(part):
     return part.toy_value()
-
-@kernel
-def values(one, other):
-    return value(one), value(other)
 """,
     "search/outer.py": """
 from wflo_mdao.physics.simd.jit import kernel
@@ -151,7 +147,7 @@ for module in (double, triple):
         core.value(module.Part(1.0))
         os._exit(0)
     os.wait()
-print(*core.values(double.Part(1.0), triple.Part(1.0)), core.value.stats.cache_hits.total())
+print(core.value(double.Part(1.0)), core.value(triple.Part(1.0)), core.value.stats.cache_hits.total())
 """
     paths = os.pathsep.join([str(ROOT), str(toy.package.parent), *sys.path])
     environment = os.environ | {"NUMBA_CACHE_DIR": str(toy.cache), "PYTHONPATH": paths}
@@ -255,9 +251,10 @@ def test_a_copy_elsewhere_with_other_prose_uses_the_same_files(toy, tmp_path):
 )
 def test_a_change_to_any_code_that_a_kernel_holds_is_noticed(toy, name, old, new, expected):
     toy.start("search.outer").twice(2.0)
+    toy.start().shift(2.0)
     toy.edit(name, old, new)
     assert call(toy.start("search.outer").twice, 2.0) == (expected, False)
-    assert call(toy.start().shift, 2.0)[1]  # just saved, or left valid by a change in the layer above
+    assert call(toy.start().shift, 2.0)[1] == name.startswith("search")  # a change in the layer above leaves it valid
 
 
 def test_code_that_is_edited_during_a_run_is_not_saved_under_the_wrong_hash(toy):

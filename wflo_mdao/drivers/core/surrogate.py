@@ -7,7 +7,7 @@ runs on the kernels alone, on any workers. The user's components see only its be
 import time
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from wflo_mdao.drivers.core.session import Session
 from wflo_mdao.drivers.model.stand_in import Mismatch
@@ -93,7 +93,7 @@ class Surrogate:
     def objective_of(self, objectives: Floats) -> Floats:
         """Translate the surrogate's objectives into the model's, as closely as probing allows."""
         assert self._findings.curve is not None
-        return PchipInterpolator(*self._findings.curve)(-objectives)
+        return scipy.interpolate.PchipInterpolator(*self._findings.curve)(-objectives)
 
     def _check(self, run: Run, always: bool = False) -> Point | None:
         """Evaluate the run's best layout on the user's model. Raise Mismatch if probing has missed something."""

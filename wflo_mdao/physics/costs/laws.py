@@ -7,7 +7,7 @@ derivative by each argument in turn.
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.economics import DEFAULT_PRICE, Economics
@@ -28,7 +28,7 @@ class BalanceOfStation:
 
     def __init__(self, economics: Economics) -> None:
         table = economics.balance_of_station
-        self._economics, self._spline = economics, None if table is None else CubicSpline(*table)
+        self._economics, self._spline = economics, None if table is None else scipy.interpolate.CubicSpline(*table)
 
     def __call__(self, capacity: float) -> tuple[float, float]:
         """Return the cost in USD for a capacity in MW, and its derivative by the capacity."""

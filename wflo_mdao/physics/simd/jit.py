@@ -6,8 +6,8 @@ its reference counting from the inner loops.
 
 import inspect
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import wraps
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from functools import cache, wraps
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +22,6 @@ from wflo_mdao.physics.simd.compiler.pipeline import HelperPipeline
 # Unsigned, because numba checks every signed index for a negative value.
 Indices = NDArray[np.uint32]
 
-_PACKAGE = __name__.partition(".")[0]
 _Protocol = TypeVar("_Protocol", bound=type)
 
 
@@ -56,22 +55,28 @@ def part_protocol(protocol: _Protocol) -> _Protocol:
 
 
 class _CompileListener(event.Listener):
-    """Calls `notify` when numba first starts to compile one of this package's functions."""
+    """Runs the compiling of each kernel inside the block that `around` gives for the kernel's name."""
 
-    def __init__(self, notify: Callable[[], None]) -> None:
-        self._notify: Callable[[], None] | None = notify
+    def __init__(self, around: Callable[[str], AbstractContextManager[None]]) -> None:
+        self._around, self._block = around, ExitStack()
 
     def on_start(self, started: Any) -> None:
-        if self._notify and started.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
-            notify, self._notify = self._notify, None
-            notify()
+        if isinstance(dispatcher := started.data["dispatcher"], Kernel):
+            self._block.enter_context(self._around(dispatcher.py_func.__name__))
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if isinstance(ended.data["dispatcher"], Kernel):
+            self._block.close()
 
 
 @contextmanager
-def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` once if a kernel has to be compiled inside the block."""
-    with event.install_listener("numba:compile", _CompileListener(notify)):
+def on_compile(around: Callable[[str], AbstractContextManager[None]]) -> Iterator[None]:
+    """Inside the block, compile each kernel that the cache does not hold within `around(the kernel's name)`."""
+    with event.install_listener("numba:compile", _CompileListener(around)):
         yield
+
+
+def on_first_compile(notify: Callable[[], None]) -> AbstractContextManager[None]:
+    """Return a block that calls `notify` once if a kernel has to be compiled inside it."""
+    once = cache(notify)
+    return on_compile(lambda name: nullcontext(once()))

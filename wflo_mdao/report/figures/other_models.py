@@ -26,7 +26,7 @@ def gains_by_model(
     the same preset as one of the study's own is left out.
     """
     others = [wake for wake in others if wake.preset not in {own.preset for own in study.wakes}]
-    compared = _with_turbulence_for(others, study)
+    compared = with_turbulence_for(others, study)
     gains = {
         label: own_gain if study.wakes == (wake,) else gain_of(compared.replace(wake=wake))
         for label, wake in labelled([*study.wakes, *others]).items()
@@ -38,10 +38,10 @@ def gains_by_model(
 def check_comparable(study: Study, others: Sequence[WakeModel]) -> None:
     """Raise an InputError if one of the wake models cannot score the study, or needs a program that is missing."""
     for wake in others:
-        scorer(_with_turbulence_for(others, study).replace(wake=wake, count_range=None))
+        scorer(with_turbulence_for(others, study).replace(wake=wake, count_range=None))
 
 
-def _with_turbulence_for(wakes: Sequence[WakeModel], study: Study) -> Study:
+def with_turbulence_for(wakes: Sequence[WakeModel], study: Study) -> Study:
     """Return the study, with the assumed turbulence intensity if it has none and one of these models needs it."""
     if study.wind.turbulence_intensity is not None or not any(wake.needs_turbulence for wake in wakes):
         return study

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import contourpy
 import numpy as np
+import scipy
 import shapely
-from scipy import ndimage
 
 from wflo_mdao.plant.boundary import Boundary
 from wflo_mdao.plant.checks.values import Floats
@@ -41,7 +41,7 @@ def forbidden_land(area: Boundary, margin_at: Margin, samples: int) -> shapely.G
     while 2 * max(margins.shape) <= _MOST_LINES:
         finer, is_near, is_known = _halved(margins), _halved(near) > 0, _halved(sampled) == 1
         is_known[1::2], is_known[:, 1::2] = False, False
-        lowest, highest = ndimage.minimum_filter(finer, 5), ndimage.maximum_filter(finer, 5)
+        lowest, highest = scipy.ndimage.minimum_filter(finer, 5), scipy.ndimage.maximum_filter(finer, 5)
         doubtful = is_near & ~is_known & (((lowest < 0) & (highest >= 0)) | (np.abs(finer) < (highest - lowest) / 2))
         if not 0 < doubtful.sum() <= left:
             break
@@ -54,7 +54,8 @@ def forbidden_land(area: Boundary, margin_at: Margin, samples: int) -> shapely.G
 
 def with_gaps_filled(values: Floats) -> Floats:
     """Return a grid in which each NaN takes the nearest value."""
-    return values[tuple(ndimage.distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True))]
+    nearest = scipy.ndimage.distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True)
+    return values[tuple(nearest)]
 
 
 def _halved(values: np.ndarray) -> Floats:

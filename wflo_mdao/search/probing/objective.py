@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.probing.contours import with_gaps_filled
@@ -80,7 +80,7 @@ def fit_cost_map(prober: Prober, moves: Moves, worth: float, runs: int) -> tuple
         return None, False
     costs, truth = with_gaps_filled(costs), moves.changes / worth
     gap = np.sqrt(site.area / layout.shape[1]) / pitch
-    maps = [CostMap(site, each) for each in (costs, ndimage.gaussian_filter(costs, gap, mode="nearest"))]
+    maps = [CostMap(site, each) for each in (costs, scipy.ndimage.gaussian_filter(costs, gap, mode="nearest"))]
     errors = [_rms(each.at(*moves.after) - each.at(*moves.before) - truth) / _rms(truth) for each in maps]
     return maps[np.argmin(errors)] if min(errors) < 0.9 else None, min(errors) < _FAITHFUL
 

@@ -47,7 +47,6 @@ class KernelCache(NullCache):
         self._store = _store(next(iter(folders)), numba.config.CACHE_DIR) if folders and at_top_level else None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         entry = self._entry(signature, context.codegen())
         if entry is None or (content := entry.read()) is None:
             return None
