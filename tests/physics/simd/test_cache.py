@@ -148,11 +148,12 @@ for module in (double, triple):
         os._exit(0)
     os.wait()
 print(core.value(double.Part(1.0)), core.value(triple.Part(1.0)), core.value.stats.cache_hits.total())
+print(len({each.fndesc.mangled_name for each in core.value.overloads.values()}))
 """
     paths = os.pathsep.join([str(ROOT), str(toy.package.parent), *sys.path])
     environment = os.environ | {"NUMBA_CACHE_DIR": str(toy.cache), "PYTHONPATH": paths}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
-    assert done.stdout.split() == ["2.0", "3.0", "2"], done.stderr
+    assert done.stdout.split() == ["2.0", "3.0", "2", "2"], done.stderr
 
 
 def test_numba_numbers_functions_from_this_process_s_own_range():
