@@ -68,8 +68,8 @@ def test_the_prices_for_a_large_farm_leave_the_matching_exact():
     [
         (random_study(0, "iea37", count=8), "aep"),
         (with_fixed(STUDY), "aep"),
-        (ranged_study((2, 14), wake="iea37", layout=5), "aep"),
-        (ranged_study((2, 14), wake="iea37", price=35, layout=13), "profit"),
+        (ranged_study((2, 14), layout=5), "aep"),
+        (ranged_study((2, 14), price=35, layout=13), "profit"),
         (sea_study(), "coe"),
     ],
     ids=["types", "fixed", "more", "fewer", "cables"],
