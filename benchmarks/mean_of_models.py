@@ -4,7 +4,7 @@ import argparse
 
 import wflo_mdao as wf
 from benchmarks.common import Report, reference
-from wflo_mdao.report.figures.other_models import MAIN_MODELS
+from wflo_mdao.plant.assessment.main_models import MAIN_MODELS
 from wflo_mdao.report.figures.summary import gain_figures
 
 

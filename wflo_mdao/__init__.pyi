@@ -50,7 +50,7 @@ from .groups.layout_problem import layout_problem
 from .groups.offshore_economics import OffshoreEconomicsGroup
 from .groups.wind_farm import WindFarmGroup
 from .io.readers import read_bathymetry, read_boundary, read_layout, read_turbine, read_wind
-from .io.results.writers import write_layout
+from .io.results.layout_file import write_layout
 from .io.study.load import load_study
 from .physics.costs.offshore.appraisal import route_cables
 from .physics.rules.assessment import effective_turbulence, noise_levels

@@ -5,10 +5,12 @@ from typing import Any
 
 import click
 
+from wflo_mdao.plant.assessment.main_models import MAIN_MODELS
+
 compare_wakes_option = click.option(
     "--compare-wakes",
     metavar="PRESET,...",
-    help="Wake models under which the gain is also given, or none; bastankhah2014,niayifar,park2,turbopark by default.",
+    help=f"Wake models under which the gain is also given, or none; {','.join(MAIN_MODELS)} by default.",
 )
 
 
@@ -16,7 +18,7 @@ def models_to_compare(study: Any, given: str | None) -> tuple[Any, ...]:
     """Return the wake models that the option names. Refuse now, before the search, any that cannot score the study."""
     from wflo_mdao.plant.checks.errors import located
     from wflo_mdao.plant.wake_model import wake_models
-    from wflo_mdao.report.figures.other_models import MAIN_MODELS, check_comparable
+    from wflo_mdao.report.figures.other_models import check_comparable
 
     if given is None:  # these suit every study
         return wake_models(MAIN_MODELS)

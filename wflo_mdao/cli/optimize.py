@@ -114,9 +114,9 @@ def optimize(
     from wflo_mdao.cli.waiting.progress import progress_display
     from wflo_mdao.cli.waiting.second_core import compiling_ahead
     from wflo_mdao.io.results.folder import ResultFolder
+    from wflo_mdao.io.results.layout_texts import mapped_csv, network_csv
     from wflo_mdao.io.results.run_record import run_record
     from wflo_mdao.io.results.study_writer import CABLES_FILE
-    from wflo_mdao.io.results.writers import mapped_csv, network_csv
     from wflo_mdao.io.results.yaw_table import yaw_csv
     from wflo_mdao.plant.checks.errors import InputWarning
     from wflo_mdao.plant.economics import Economics
@@ -223,8 +223,9 @@ def _cabled(study: Any, outcome: Any, objective: str) -> tuple[Any, str | None]:
 
 def _add_layout_files(folder: Any, study: Any, layout: Any, network: Any) -> None:
     """Add the layout in other formats, and the study file with its data, to the result folder."""
+    from wflo_mdao.io.results.study_beside import study_file_name
     from wflo_mdao.io.results.study_writer import data_files
-    from wflo_mdao.io.results.writers import other_layout_files, study_file_name
+    from wflo_mdao.io.results.writers import other_layout_files
 
     study_file = study_file_name(folder.path)
     for name, write in data_files(study, study_file).items():

@@ -1,32 +1,21 @@
 """Helpers that sort wind states into the direction bins of a wind rose."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
+from wflo_mdao.plant.checks.errors import InputWarning
 from wflo_mdao.plant.checks.limits import check_limit
 from wflo_mdao.plant.checks.values import Floats
 
-_LOGGED_STEPS = (90, 45, 30, 22.5, 20, 15, 11.25, 10, 5, 2.5, 2)
-TYPICAL_CUT_IN, TYPICAL_RATED, TYPICAL_CUT_OUT = 3.5, 11.0, 25.0  # m/s
+_TYPICAL_CUT_IN, _TYPICAL_RATED, _TYPICAL_CUT_OUT = 3.5, 11.0, 25.0  # m/s
 _HALF_DEGREES = 45  # the reach of the smoothing of energy over directions: just short of the next of 16 sectors
 
 
-def logged_step(directions: Floats) -> tuple[float, float]:
-    """Return the step and offset, in degrees, of the coarsest usual grid that holds all the directions, or else 1°."""
-    unique = np.unique(directions)
-    for step in _LOGGED_STEPS:
-        for offset in (0, step / 2):
-            error = np.abs((unique - offset + step / 2) % step - step / 2)
-            # Half-degrees, such as compass points, are often rounded. A few records show no grid at all.
-            if len(unique) >= min(8, 360 / step) and error.max() <= (0.5 if step % 1 and step > 10 else 1e-6):
-                return step, offset
-    return 1.0, 0.0
-
-
-def typical_power(speeds: Floats) -> Floats:
+def _typical_power(speeds: Floats) -> Floats:
     """Return the power of a typical turbine at these wind speeds, in arbitrary units."""
-    return (np.clip(speeds, TYPICAL_CUT_IN, TYPICAL_RATED) ** 3 - TYPICAL_CUT_IN**3) * (speeds <= TYPICAL_CUT_OUT)
+    return (np.clip(speeds, _TYPICAL_CUT_IN, _TYPICAL_RATED) ** 3 - _TYPICAL_CUT_IN**3) * (speeds <= _TYPICAL_CUT_OUT)
 
 
 def richest_direction(directions: Floats, speeds: Floats, probability: Floats) -> float:
@@ -34,7 +23,7 @@ def richest_direction(directions: Floats, speeds: Floats, probability: Floats) -
 
     The directions nearby count too, less the further away they are, so that noise in narrow bins does not decide.
     """
-    energy = (probability * typical_power(speeds)).sum(axis=1)
+    energy = (probability * _typical_power(speeds)).sum(axis=1)
     energy = energy if energy.any() else probability.sum(axis=1)
     bins, weights = np.round(2 * directions).astype(int) % 720, np.bartlett(2 * _HALF_DEGREES + 1)
     smooth = np.convolve(np.pad(np.bincount(bins, energy, 720), _HALF_DEGREES, "wrap"), weights, "valid")[bins]
@@ -73,3 +62,29 @@ def arc_shares(directions: Floats, n_bins: int) -> Floats:
         overlap = (np.minimum(high, centres + step / 2) - np.maximum(low, centres - step / 2)) / (high - low)
         shares += np.where(overlap > 1e-9, overlap, 0)
     return shares / shares.sum(axis=1, keepdims=True)
+
+
+def warn_of_lost_wind(lowest: float, highest: float, frequency: Floats, scale: Floats, shape: Floats) -> None:
+    """Warn if the speed bins leave out wind that matters.
+
+    Ordinary bins leave out the calms, which may be a third of the year, so the loss is judged by its energy too.
+    """
+
+    def share_above(speeds: Any) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp(-((np.asarray(speeds)[..., None] / scale) ** shape)) @ frequency
+
+    steps = np.linspace(_TYPICAL_CUT_IN, _TYPICAL_CUT_OUT, 87)
+    power = _typical_power((steps[1:] + steps[:-1]) / 2)
+    whole, inside = (-np.diff(share_above(each)) @ power for each in (steps, np.clip(steps, lowest, highest)))
+    lost_energy, storms = 1 - inside / whole if whole > 0 else 0.0, share_above(highest)
+    kept = share_above(lowest) - storms
+    if lost_energy > 0.01:
+        cost = f", and leave out about {lost_energy:.0%} of a typical turbine's energy"
+        advice = "give speeds that cover the turbine's whole range, or none for 1 to 30 m/s"
+    elif kept < 1 / 3 or storms > 0.15:
+        cost, advice = "", "check that the Weibull scale is in m/s"
+    else:
+        return
+    message = f"the speed bins, from {lowest:g} to {highest:g} m/s, hold only {kept:.0%} of the year{cost}"
+    warnings.warn(f"{message}. The rest of the year yields nothing; {advice}", InputWarning, stacklevel=3)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wflo_mdao.plant.assessment.series import binned, half_of
 from wflo_mdao.plant.assessment.weeks import Shares, Weeks
 from wflo_mdao.plant.checks.errors import InputError, InputWarning
 from wflo_mdao.plant.checks.limits import check_limit
@@ -21,16 +22,7 @@ from wflo_mdao.plant.checks.values import (
     require,
     same_length,
 )
-from wflo_mdao.plant.wind_bins import (
-    TYPICAL_CUT_IN,
-    TYPICAL_CUT_OUT,
-    arc_shares,
-    arcs,
-    logged_step,
-    richest_direction,
-    tabulate,
-    typical_power,
-)
+from wflo_mdao.plant.wind_bins import arc_shares, arcs, richest_direction, tabulate, warn_of_lost_wind
 
 _WEIBULL_SPEEDS = np.arange(1.0, 31.0)
 _FINEST_STEP = 0.05
@@ -253,7 +245,7 @@ class WindRose(Frozen):
         sectors._assign(probability=_as_fractions("frequency", frequency)[:, None] * in_bin)
         if len(np.unique(directions)) == 1:
             raise InputError("one Weibull sector has no width to spread over; give at least two directions")
-        _warn_of_lost_wind(edges[0], edges[-1], frequency / frequency.sum(), scale, shape)
+        warn_of_lost_wind(edges[0], edges[-1], frequency / frequency.sum(), scale, shape)
         return sectors.resampled(direction_step)
 
     @classmethod
@@ -307,25 +299,12 @@ class WindRose(Frozen):
         require("speeds", speeds, speeds < _FASTEST, "a wind speed in m/s")
         if not weights.any():
             raise InputError("weights is zero everywhere")
-        step, offset = logged_step(directions)
-        grid = offset + np.arange(0, 360 - step / 2, step)
-        row = np.floor((directions - offset) / step + 0.5).astype(int) % len(grid)
-        column = np.unique(np.floor(speeds), return_inverse=True)[1]  # curves bend and end at whole speeds
-        shape, given_weights, weights = (len(grid), column.max() + 1), weights, weights + 1e-200
-        state = np.ravel_multi_index((row, column), shape)
-        totals = np.bincount(state, weights, np.prod(shape)).reshape(shape)
-        by_state: dict[str, Any] = {}
-        for name, given in _by_state(turbulence_intensity, price).items():
-            values = _spread(name, given, speeds.shape)
-            sums = np.bincount(state, weights * values, totals.size).reshape(shape)
-            by_speed = np.broadcast_to(sums.sum(axis=0) / totals.sum(axis=0), shape)  # for states that never occur
-            by_state[name] = np.divide(sums, totals, out=by_speed.copy(), where=totals > 0) if given.ndim else given
-        means = np.bincount(column, weights * speeds) / totals.sum(axis=0)
-        by_state |= {"shear_exponent": shear_exponent, "reference_height": reference_height}
-        rose = cls(grid, means, totals / totals.sum(), **by_state)
-        prices = _spread("price", np.asarray(price, dtype=float), speeds.shape) if np.ndim(price) else None  # type: ignore[arg-type]
-        rose._assign(_weeks=Weeks.of(seconds, state, given_weights, prices, totals.size))
-        return rose if step == 1 else rose.resampled(1)
+        given: dict[str, Any] = _by_state(turbulence_intensity, price)
+        by_record = {name: _spread(name, values, speeds.shape) for name, values in given.items() if values.ndim}
+        tables, weeks = binned(directions, speeds, weights, seconds, by_record)
+        rose = cls(**given | tables, shear_exponent=shear_exponent, reference_height=reference_height)
+        rose._assign(_weeks=weeks)
+        return rose if len(rose.directions) == 360 else rose.resampled(1)
 
     @property
     def n_states(self) -> int:
@@ -361,18 +340,10 @@ class WindRose(Frozen):
         InputError
             If the rose was not made from a time series of at least eight records.
         """
-        if self._weeks is None:
-            raise InputError("the wind is no time series of at least eight records, so it has no weeks to hold out")
         halves = copy.copy(self), copy.copy(self)
         for parity, half in enumerate(halves):
-            share, price = self._weeks.alternate(parity)
-            part = self.probability * share.reshape(self.probability.shape)
-            if not part.any():
-                raise InputError(f"every other one of the wind's {self._weeks.unit} has no records that count")
-            half._assign(probability=part * (self.probability.sum() / part.sum()), _weeks=None, _origin=None)
-            half._assign(_main_direction=self.main_direction)
-            if price is not None:
-                half._assign(price=np.where(part > 0, price.reshape(part.shape), self.price))  # type: ignore[arg-type]
+            half._assign(**half_of(self._weeks, parity, self.probability, self.price))
+            half._assign(_weeks=None, _origin=None, _main_direction=self.main_direction)
         return halves
 
     def speed_factor(self, height: ArrayLike) -> Floats:
@@ -454,32 +425,6 @@ class WindRose(Frozen):
             shape = (origin.n_states, rose.n_states)
             rose._assign(_weeks=origin._weeks.followed_by(Shares.of(sources, places[state], weights - 1e-200, shape)))
         return rose
-
-
-def _warn_of_lost_wind(lowest: float, highest: float, frequency: Floats, scale: Floats, shape: Floats) -> None:
-    """Warn if the speed bins leave out wind that matters.
-
-    Ordinary bins leave out the calms, which may be a third of the year, so the loss is judged by its energy too.
-    """
-
-    def share_above(speeds: Any) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.exp(-((np.asarray(speeds)[..., None] / scale) ** shape)) @ frequency
-
-    steps = np.linspace(TYPICAL_CUT_IN, TYPICAL_CUT_OUT, 87)
-    power = typical_power((steps[1:] + steps[:-1]) / 2)
-    whole, inside = (-np.diff(share_above(each)) @ power for each in (steps, np.clip(steps, lowest, highest)))
-    lost_energy, storms = 1 - inside / whole if whole > 0 else 0.0, share_above(highest)
-    kept = share_above(lowest) - storms
-    if lost_energy > 0.01:
-        cost = f", and leave out about {lost_energy:.0%} of a typical turbine's energy"
-        advice = "give speeds that cover the turbine's whole range, or none for 1 to 30 m/s"
-    elif kept < 1 / 3 or storms > 0.15:
-        cost, advice = "", "check that the Weibull scale is in m/s"
-    else:
-        return
-    message = f"the speed bins, from {lowest:g} to {highest:g} m/s, hold only {kept:.0%} of the year{cost}"
-    warnings.warn(f"{message}. The rest of the year yields nothing; {advice}", InputWarning, stacklevel=3)
 
 
 def _directions(values: ArrayLike) -> Floats:

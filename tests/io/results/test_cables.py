@@ -181,6 +181,15 @@ def test_windio_is_valid_and_the_study_file_gives_the_same_cost(study):
     assert wf.load_study("system-study.yaml", turbines=3).network is None
 
 
+@pytest.mark.filterwarnings("error:.*keys that are not used")
+def test_a_layout_file_that_gives_the_cables_too_is_read_without_a_warning(study):
+    wf.write_layout("system.yaml", study)
+    inputs = {"layout": "system.yaml", "economics": study.economics, "crs": study.crs}
+    assert wf.load_study("iea37-16", cables="system.yaml", **inputs).network.parent.tolist() == PARENT
+    with pytest.warns(wf.InputWarning, match="--cables reads them"):
+        wf.load_study("iea37-16", **inputs)
+
+
 def test_windio_edges_may_run_either_way_and_number_substations_otherwise(study):
     def edges(*pairs):
         stations = [{"electrical_substation": {"coordinates": {"x": [x], "y": [y]}}} for x, y in STATIONS]

@@ -7,6 +7,8 @@ from typing import Any
 
 from wflo_mdao.plant.checks.errors import InputWarning
 
+FORMAT_VERSION = 1  # of study files; here, because their writer must not import their schema, which is slow
+
 # A function that reads each input, by name. An overridden input is never read, so a fault in it does no harm.
 # The function for "exclusions" takes the site, and that for "neighbours" takes the site and the turbine types.
 # That for "bathymetry" takes the bounds of the site, and that for "cables" the layout, economics and site.

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from wflo_mdao.io.basics.grid_north import correction_of
+from wflo_mdao.io.basics.inputs import FORMAT_VERSION
 from wflo_mdao.io.formats.seabed.netcdf import write_bathymetry
 from wflo_mdao.io.formats.windio.grid_writer import fits_yaml, has_own_rose, lost_direction_step, write_grid
 from wflo_mdao.io.formats.windio.turbine_writer import turbine_content
@@ -23,7 +24,6 @@ from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.turbine import Turbine
 from wflo_mdao.plant.wake_model import WakeModel
 
-_FORMAT_VERSION = 1  # of study files; importing their schema for it would be slow
 HEADING = "# Written by wflo: the whole study with its new layout. It adds to the windIO file that `base` names.\n"
 CABLES_FILE = "cables.csv"
 
@@ -70,7 +70,7 @@ def study_yaml(
     wakes, is_grid = [_wake(wake) for wake in study.wakes], isinstance(study.speed_up, ResourceGrid)
     has_grid = has_own_rose(study)
     content = {
-        "format_version": _FORMAT_VERSION,
+        "format_version": FORMAT_VERSION,
         "base": system,
         "name": study.name,
         "crs": study.crs,

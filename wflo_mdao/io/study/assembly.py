@@ -14,6 +14,8 @@ from wflo_mdao.io.basics.heights import hubs_at
 from wflo_mdao.io.basics.inputs import Inputs
 from wflo_mdao.io.basics.resource import Resource
 from wflo_mdao.io.basics.source import File
+from wflo_mdao.io.formats.windio.cables import CABLE_KEYS
+from wflo_mdao.io.formats.windio.left_out import read_elsewhere
 from wflo_mdao.io.study.cables import with_cables
 from wflo_mdao.io.study.north import spacing_on_map, turned_to_map
 from wflo_mdao.io.study.seabed import SEABED_KEYS, study_bathymetry
@@ -46,6 +48,8 @@ def assemble(inputs: Inputs, frame: Frame, steering: Steering | str | bool | Non
     if "air_density_origin" not in inputs:  # a windIO site's density, which its reader has put into the Cp curves
         inputs.pop("air_density", None)
     readers = {key: read for key, read in inputs.items() if not key.endswith("_origin")}
+    if cables and "layout" in readers:
+        readers["layout"] = read_elsewhere(*CABLE_KEYS)(readers["layout"])
     density = readers.pop("air_density", lambda: None)()  # read before the turbines, whose tables it chooses among
     with air_of(density):  # and the turbines before the wind, which is needed at the hubs
         arguments = {"air_density": density, "turbine": readers.pop("turbine", lambda: None)()}

@@ -12,7 +12,7 @@ import numpy as np
 
 from wflo_mdao.io import files, site_files
 from wflo_mdao.io.basics.frame import Frame
-from wflo_mdao.io.basics.inputs import Inputs
+from wflo_mdao.io.basics.inputs import FORMAT_VERSION, Inputs
 from wflo_mdao.io.basics.resource import Resource
 from wflo_mdao.io.basics.slips import check_near
 from wflo_mdao.io.basics.source import read_file
@@ -22,7 +22,6 @@ from wflo_mdao.io.study.cables import read_cables
 from wflo_mdao.io.study.counts import parse_counts
 from wflo_mdao.io.study.noise import read_noise
 from wflo_mdao.io.study.schema import (
-    FORMAT_VERSION,
     BathymetryKeys,
     EconomicsKeys,
     Keys,

@@ -5,9 +5,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictBool, StrictInt, ValidationError, model_validator
 
+from wflo_mdao.io.basics.inputs import FORMAT_VERSION
 from wflo_mdao.plant.checks.errors import InputError
-
-FORMAT_VERSION = 1
 
 Numbers = Any  # the plant classes check these, and name the entry at fault
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]

@@ -10,7 +10,6 @@ from wflo_mdao.physics.external import scorer
 from wflo_mdao.plant.study import Study
 from wflo_mdao.plant.wake_model import PRESETS, WakeModel, labelled
 
-MAIN_MODELS = ("bastankhah2014", "niayifar", "park2", "turbopark")
 ASSUMED_TURBULENCE = 0.08
 
 _GAIN_WORTH_A_WARNING = 0.1  # percent

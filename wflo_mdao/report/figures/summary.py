@@ -9,6 +9,7 @@ from wflo_mdao.physics.costs.appraisal import appraise
 from wflo_mdao.physics.costs.net_energy import kept_share
 from wflo_mdao.physics.costs.offshore.appraisal import costed_network
 from wflo_mdao.physics.external import scorer
+from wflo_mdao.plant.assessment.main_models import MAIN_MODELS
 from wflo_mdao.plant.checks.errors import InputWarning
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.offshore.economics import OffshoreEconomics
@@ -18,7 +19,7 @@ from wflo_mdao.plant.wake_model import labelled, wake_models
 from wflo_mdao.report.figures.cables import checked_network, warn_if_uncabled
 from wflo_mdao.report.figures.held_out import chance_gain_warning, sampling_figures
 from wflo_mdao.report.figures.net_energy import layout_losses, net_figures
-from wflo_mdao.report.figures.other_models import MAIN_MODELS, fragile_gain_warning, gains_by_model
+from wflo_mdao.report.figures.other_models import fragile_gain_warning, gains_by_model
 from wflo_mdao.report.figures.rules import rule_figures
 from wflo_mdao.report.figures.steering import steering_figures
 

@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +19,7 @@ Mapping = dict[str, Any]
 _RESOURCE, _ANALYSIS = "site/energy_resource/wind_resource", "attributes/analysis"
 _TURBINES = "wind_farm/turbines wind_farm/turbine wind_farm/turbine_types/*"
 _PERFORMANCES = " ".join(f"{place}/performance" for place in _TURBINES.split())
+_READ_ELSEWHERE: ContextVar[tuple[str, ...]] = ContextVar("read_elsewhere", default=())
 
 
 class Unused(NamedTuple):
@@ -125,6 +128,16 @@ UNUSED = [
 ]
 
 
+@contextmanager
+def read_elsewhere(*keys: str) -> Iterator[None]:
+    """Within the block, give no warning of these keys, because another input of the study reads or replaces them."""
+    token = _READ_ELSEWHERE.set(keys)
+    try:
+        yield
+    finally:
+        _READ_ELSEWHERE.reset(token)
+
+
 def leave_out(content: Mapping, route: tuple[str, ...], path: Path | None) -> None:
     """Remove the unused keys from the part of a windIO system that the keys `route` lead to.
 
@@ -139,7 +152,8 @@ def leave_out(content: Mapping, route: tuple[str, ...], path: Path | None) -> No
             for key in unused.keys.split():
                 if key in owner and unused.applies(owner, system):
                     del owner[key]
-                    found.setdefault(unused.reason, {})[key] = None
+                    if key not in _READ_ELSEWHERE.get():
+                        found.setdefault(unused.reason, {})[key] = None
     if found and path:
         note(left_out=", ".join(key for keys in found.values() for key in keys))
         parts = [f"{', '.join(keys)} ({reason})" for reason, keys in found.items()]
