@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from click.testing import CliRunner
+from PIL import ImageOps
 
 from docs.tools.pictures import ROOT, save, screenshot
 from wflo_mdao.cli.main import main
@@ -126,4 +127,5 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
             write_files(Path())
             PAGE.write_text(run(PAGE.read_text("utf-8")), "utf-8")
-            save(screenshot("first/report.html", height=1680), "report", longest=1680)
+            top = ImageOps.expand(screenshot("first/report.html", height=1710), 20, "white")
+            save(top, "report", longest=top.height)

@@ -49,7 +49,7 @@ def main_map(
         site_map.draw_lattice(canvas, study, figures["lattice"])
     contours = site_map.draw_noise(canvas, study, receptors) if receptors else []
     if network is not None and isinstance(study.economics, OffshoreEconomics):
-        site_map.draw_cables(canvas, network, study.economics.cables, diameter)
+        site_map.draw_cables(canvas, network, study.economics.cables)
     site_map.draw_neighbours(canvas, study, 0.8 * diameter)
     site_map.draw_turbines(canvas, yields, loss_scale(yields), diameter)
     letters: dict[tuple[float, float], str] = {}

@@ -16,6 +16,7 @@ _MOST_POINTS, _MOST_PAIRS = 60_000, 6e7  # of a map's grid; the time grows with 
 _DISTANCES = np.linspace(0, 50e3**0.5, 1500) ** 2  # m; a turbine that is farther off counts as if it stood there
 _LABEL_PLACES = 60
 _STEP = 5  # dB between contours
+_MANY_TURBINES = 100  # among more, a contour above the limits breaks into specks
 _MOST_LIMITS = 3  # more contours than these would crowd each other
 
 
@@ -50,7 +51,9 @@ def noise_contours(study: Study, view: View) -> dict[float, list[Floats]]:
     pitch = np.sqrt((east - west) * (north - south) / min(_MOST_POINTS, _MOST_PAIRS / len(sources.x)))
     x, y = (np.linspace(low, high, round((high - low) / pitch) + 2) for low, high in ((west, east), (south, north)))
     generator = contourpy.contour_generator(x, y, _levels_on_grid(study, sources, x, y), line_type="Separate")
-    found: dict[float, Any] = {level: generator.lines(level) for level in _contour_levels(study.noise.limits)}
+    loudest = np.inf if study.n_turbines <= _MANY_TURBINES else study.noise.limits.max()
+    levels = [level for level in _contour_levels(study.noise.limits) if level <= loudest]
+    found: dict[float, Any] = {level: generator.lines(level) for level in levels}
     return {level: lines for level, lines in found.items() if lines}
 
 

@@ -49,7 +49,7 @@ def draw_site(canvas: Canvas, study: Study, is_filled: bool = True) -> None:
     outer = next((each.shape for each in setbacks if each.is_inside), None)
     closed = holes_of(site.geometry) if outer is None else outer.difference(site.geometry)
     label = "Setbacks and exclusions" if setbacks else "Excluded"
-    canvas.area([closed, site.excluded.difference(closed)] if setbacks else closed, label, fill="url(#hatch)")
+    canvas.area([closed, site.excluded] if setbacks else closed, label, fill="url(#hatch)")
     canvas.area(site.geometry, "Open to turbines", fill=_SITE if is_filled else "none", stroke=_EDGE)
     if study._uncut_boundary is not site:
         deep = site.geometry.difference(study._uncut_boundary.geometry)
@@ -74,9 +74,9 @@ def draw_neighbours(canvas: Canvas, study: Study, diameter: float) -> None:
         canvas.marks(points, draw, counted("Neighbours", canvas.view, points), half)
 
 
-def draw_cables(canvas: Canvas, network: Network, types: tuple[CableType, ...], diameter: float) -> None:
+def draw_cables(canvas: Canvas, network: Network, types: tuple[CableType, ...]) -> None:
     """Draw the dearer cables darker and thicker, so that the types can be told apart without colour."""
-    used, weight = cables_in_use(network, types), float(np.clip(diameter / 12, 0.5, 1))
+    used, weight = cables_in_use(network, types), float(np.clip(10 / len(network.paths) ** 0.5, 0.45, 1))
     for (cable, links), rank in zip(used.items(), np.linspace(0, 1, len(used)), strict=True):
         style = {"stroke": _CABLES.palette[_CABLES.shade_of(rank)], "stroke_width": weight * (1.3 + 1.7 * rank)}
         paths = [shapely.LineString(network.paths[link]) for link in np.flatnonzero(links)]
@@ -94,7 +94,7 @@ def draw_lattice(canvas: Canvas, study: Study, lattice: Mapping[str, Sequence[fl
         ends = [[(i, low[1]), (i, high[1])] for i in np.arange(low[0], high[0] + 1)]
         ends += [[(low[0], j), (high[0], j)] for j in np.arange(low[1], high[1] + 1)]
         rows = shapely.intersection(shapely.linestrings(origin + np.array(ends) @ steps), hull)
-        canvas.paths(rows, "Rows of the lattice", stroke=_EDGE, stroke_width=0.5, stroke_opacity=0.55)
+        canvas.paths(rows, "Rows of the lattice", stroke=INK, stroke_width=0.6, stroke_opacity=0.45)
 
 
 def draw_noise(canvas: Canvas, study: Study, receptors: Sequence[Mapping[str, Any]]) -> list[tuple[Floats, str]]:
@@ -132,7 +132,7 @@ def dot_diameter(canvas: Canvas, layout: Layout) -> float:
     points = shapely.points(places)
     apart = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True)[1]
     largest = 8 + canvas.size[0] / 200
-    return float(np.clip(0.6 * np.median(apart), 3, largest) if len(apart) else largest)
+    return float(np.clip(0.42 * np.median(apart), 3, largest) if len(apart) else largest)
 
 
 def draw_turbines(canvas: Canvas, yields: Yields, scale: Scale, diameter: float) -> None:
