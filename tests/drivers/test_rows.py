@@ -99,6 +99,14 @@ def test_a_start_in_rows_is_not_lost_and_an_exact_packing_is_found():
     check_rows(study, searched(study.replace(layout=wf.Layout(x + 7 * np.arange(9) ** 2, y)), max_evaluations=2000))
 
 
+def test_lines_of_nodes_are_laid_on_two_slanting_edges_at_once():
+    corners = UTM + 2000 * np.array([(0, 0), (1, 0.13), (0.37, 0.9)])
+    study = square(500, 1).replace(boundary=wf.Boundary.polygon(corners), layout=12)
+    layout, edges = searched(study).layout, shapely.linestrings(np.stack([corners, np.roll(corners, 1, axis=0)], 1))
+    on_edges = np.sum(shapely.distance(edges[:, None], shapely.points(layout.x, layout.y)) < 20, axis=1)
+    assert np.sort(on_edges)[1] >= 3
+
+
 def test_the_search_beats_every_lattice_that_is_filled_at_random():
     study, rng, best = square(1200, 8), np.random.default_rng(0), 0.0
     x, y = UTM[:, None] + 240 * np.array(np.divmod(np.arange(36), 6))

@@ -9,12 +9,13 @@ import numpy as np
 from wflo_mdao.physics.geometry.edge_tree import build_tree
 from wflo_mdao.physics.geometry.outline import Outline, boundary_margins
 from wflo_mdao.plant.checks.values import Floats, Ints
-from wflo_mdao.search.methods.rows.lattice import Lattice, Points, RowRules
+from wflo_mdao.search.methods.rows.lattice import Lattice, Points, RowRules, cross
 from wflo_mdao.search.problem.evaluator import Evaluator
 from wflo_mdao.search.problem.site import Site
 
 _NODES_PER_TURBINE, _FEW_NODES, _MANY_NODES = 12, 600, 100_000  # the last is for the box about the site
-_TIGHT_SHARE, _PACKED_SHARE, _ON_EDGE_SHARE = 0.6, 0.15, 0.3  # of the lattices that are drawn
+_TIGHT_SHARE, _PACKED_SHARE, _ON_EDGE_SHARE = 0.7, 0.15, 0.6  # of the lattices that are drawn
+_LEAST_SINE = 0.2  # of the angle between two edges that one lattice follows
 _ON_SITE = -1e-7  # m
 
 
@@ -91,26 +92,44 @@ class Ground(NamedTuple):
         return Nodes(points[kept], i[kept // len(j)], j[kept % len(j)], 0.9 * step / (step + nearest_miss))
 
     def random_lattice(self, rng: np.random.Generator) -> Lattice:
-        """Draw a lattice. Most are as dense as their shape allows, and some have a row along an edge of the site."""
-        rules, (low, high), edges = self.rules, self.corners, self.outlines[-1].edges
-        east, north, turn, skew, aspect, size, *chances = rng.random(10).tolist()
+        """Draw a lattice. Many have lines of nodes on one or two edges of the site, where turbines lose least."""
+        (low, high), (east, north, turn, chance) = self.corners, rng.random(4).tolist()
         origin = low + complex(east * (high - low).real, north * (high - low).imag)
-        along = cmath.rect(1, math.pi * turn)
-        if len(edges) and chances[0] < _ON_EDGE_SHARE:
-            x, y, *unit, length = edges[np.searchsorted(np.cumsum(edges[:, 4]), turn * edges[:, 4].sum()), :5].tolist()
-            along = complex(*unit)
-            origin = complex(x, y) + along * length * east * (north < 0.5)
-        along = rules.along or along
+        if not len(self.outlines[-1].edges) or chance > _ON_EDGE_SHARE:
+            return self._random_shape(origin, self.rules.along or cmath.rect(1, math.pi * turn), rng)
+        (corner, along), (other_corner, across) = self._random_edge(rng), self._random_edge(rng)
+        lattice = self._random_shape(corner, along := self.rules.along or along, rng)
+        if abs(cross(along, across)) < _LEAST_SINE or chance < _ON_EDGE_SHARE / 4:
+            return lattice
+        # Shear the rows until a step over one or two of them follows the second edge.
+        _, a, b = lattice
+        rows = 1 + (north < 0.3)
+        shear = -rows * cross(b, across) / cross(a, across)
+        meeting = corner + along * cross(other_corner - corner, across) / cross(along, across)
+        sheared = Lattice(meeting, a, b + a * (shear - round(shear)) / rows)
+        is_tight = self.rules.closest(lattice) < 1.001 * self.rules.spacing
+        return self.rules.conformed(sheared, self.least_cell, is_tight)
+
+    def _random_edge(self, rng: np.random.Generator) -> tuple[complex, complex]:
+        """Return the start and the direction of a straight edge. Long edges are far likelier."""
+        edges = self.outlines[-1].edges
+        weights = np.cumsum(edges[:, 4] ** 2)
+        x, y, east, north = edges[np.searchsorted(weights, rng.random() * weights[-1]), :4].tolist()
+        return complex(x, y), complex(east, north)
+
+    def _random_shape(self, origin: complex, along: complex, rng: np.random.Generator) -> Lattice:
+        """Draw a lattice with rows in a given direction. Most are as dense as their shape allows."""
+        rules, (skew, aspect, size, *chances) = self.rules, rng.random(6).tolist()
         shape = complex(skew - 0.5, 0.6 * 3**aspect)
-        if chances[1] < _PACKED_SHARE:
+        if chances[0] < _PACKED_SHARE:
             shape = complex(0.5, math.sqrt(3) / 2) if aspect < 0.7 else 1j
         b = rules.rounded(along) * shape
         b = complex(*rules.plane.on_ground(b.real, b.imag))
         _, a, b = tight = rules.conformed(Lattice(origin, along, b), self.least_cell, tight=True)
-        if chances[2] < _TIGHT_SHARE:
+        if chances[1] < _TIGHT_SHARE:
             return tight
         scale = max(1.2 * self.site.area / self.n_moving / tight.cell, 1.0) ** (size / 2)
-        if rules.lane and chances[3] < 0.5:  # the same lanes, with more room along the rows
+        if rules.lane and chances[2] < 0.5:  # the same lanes, with more room along the rows
             return rules.conformed(Lattice(origin, a * scale**2, b + a * (b / a).real * (scale**2 - 1)))
         return Lattice(origin, scale * a, scale * b)
 

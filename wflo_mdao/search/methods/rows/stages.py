@@ -35,6 +35,7 @@ _FIRST_POOL, _MIDDLE_POOL = 96, 40
 _NEW_SHARE = 0.1  # of the lattices in the race
 _ROUNDS, _LONGEST_ROUND, _MOST_LATTICES = 40, 0.5, 300  # in the whole budget; seconds; in a task without a time limit
 _POLISHED = 3
+_POLISH_SHARE = 0.005  # of the budget, at most, before each round of refining
 
 
 def rows(run: Run, form: RowForm, example: tuple[Lattice, Points] | None = None) -> None:
@@ -113,9 +114,14 @@ class _Search:
         run.memory = run.memory | {"fitted_at": at, "pool": best_of(pool, len(pool))}
 
     def refine(self) -> None:
-        """Improve ever fewer of the best lattices on the quick model."""
-        while self._run.budget.allows(self._refined, 2):
-            self._refine_round(self._shrunk(_MIDDLE_POOL, 1, self._raced, self._refined), self._refined)
+        """Improve ever fewer of the best lattices on the quick model, and polish one of them in each round."""
+        run = self._run
+        while run.budget.allows(self._refined, 2):
+            n_leaders = self._shrunk(_MIDDLE_POOL, 1, self._raced, self._refined)
+            until = min(run.budget.fraction + _POLISH_SHARE, self._refined)
+            if self._is_guided and run.may_evaluate(until, 20):
+                self._polish(self.pool[run.rng.integers(min(n_leaders, len(self.pool), 8))], until)
+            self._refine_round(n_leaders, self._refined)
 
     def finish(self) -> None:
         """Polish the leaders. Then anneal the best and try moves on the true model by turns."""
@@ -125,6 +131,7 @@ class _Search:
             run.memory = run.memory | {"turn": turn + 1}
             if turn < min(len(pool), _POLISHED if self._is_guided else len(pool)):
                 self._polish(pool[turn], 1.0 if self._is_guided and not turn else run.budget.between(0.15, 1.0))
+                run.mark()
             elif self._is_guided and turn % 2 and run.budget.allows(1.0, 4 * TRIALS):
                 self._refine_round(1, 1.0)
             else:
@@ -180,7 +187,7 @@ class _Search:
         if not point.violation:
             layout = course.quick.scored(*self._placement.positions(point.design), point.links)
             entrant = Entrant(entrant.family, lattice.numbers, layout)
-        run.mark(pool=best_of([*self.pool, entrant], len(self.pool)))
+        run.memory = run.memory | {"pool": best_of([*self.pool, entrant], len(self.pool))}
 
     def _try_moves(self, turn: int) -> None:
         """Try other nodes for the turbines of the best layout on the true model, and now and then polish it."""
