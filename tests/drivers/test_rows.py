@@ -17,7 +17,9 @@ from tests.seas import sea_study
 from tests.users import Formula, clearances, coupled, spread
 from wflo_mdao.cli.main import main
 from wflo_mdao.search.methods.rows.lattice import Lattice, RowRules
+from wflo_mdao.search.methods.rows.nodes import Ground
 from wflo_mdao.search.methods.rows.recognition import lattice_through
+from wflo_mdao.search.problem.site import build_site
 from wflo_mdao.search.runtime.checkpoint import Checkpoint
 
 STUDY = random_study(0, "iea37", count=7)
@@ -99,12 +101,19 @@ def test_a_start_in_rows_is_not_lost_and_an_exact_packing_is_found():
     check_rows(study, searched(study.replace(layout=wf.Layout(x + 7 * np.arange(9) ** 2, y)), max_evaluations=2000))
 
 
-def test_lines_of_nodes_are_laid_on_two_slanting_edges_at_once():
-    corners = UTM + 2000 * np.array([(0, 0), (1, 0.13), (0.37, 0.9)])
-    study = square(500, 1).replace(boundary=wf.Boundary.polygon(corners), layout=12)
-    layout, edges = searched(study).layout, shapely.linestrings(np.stack([corners, np.roll(corners, 1, axis=0)], 1))
-    on_edges = np.sum(shapely.distance(edges[:, None], shapely.points(layout.x, layout.y)) < 20, axis=1)
-    assert np.sort(on_edges)[1] >= 3
+def test_many_lattices_that_are_drawn_have_lines_of_nodes_on_two_slanting_edges():
+    corners = UTM + 4000 * np.array([(0, 0), (1, 0.13), (0.37, 0.9)])
+    site = build_site(square(500, 1).replace(boundary=wf.Boundary.polygon(corners), layout=12))
+    box = complex(*corners.min(axis=0)), complex(*corners.max(axis=0))
+    ground, rng = (
+        Ground(RowRules(240.0, 0.0, None), site, [site.outline], box, np.zeros(0), 12),
+        np.random.default_rng(0),
+    )
+    edges, on_two = shapely.linestrings(np.stack([corners, np.roll(corners, 1, axis=0)], axis=1)), 0
+    for nodes in (ground.nodes(ground.random_lattice(rng)).points for _ in range(100)):
+        on_edges = np.sum(shapely.distance(edges[:, None], shapely.points(nodes.real, nodes.imag)) < 1e-3, axis=1)
+        on_two += np.sort(on_edges)[1] >= 3
+    assert on_two > 15
 
 
 def test_the_search_beats_every_lattice_that_is_filled_at_random():
@@ -160,11 +169,11 @@ def test_the_turbines_go_where_the_wind_is():
 
 
 def test_at_sea_the_cost_of_energy_is_lower_than_that_of_the_rows_with_the_most_energy():
-    study = sea_study()
-    cheapest, richest = (searched(study, objective, max_evaluations=600) for objective in ("coe", "aep"))
+    study = sea_study(cables=[wf.CableType(4, 15_000)])
+    cheapest, richest = (searched(study, objective, max_evaluations=300) for objective in ("coe", "aep"))
     check_rows(study, cheapest)
     costs = [wf.evaluate(study, each.layout)["coe_usd_per_mwh"] for each in (cheapest, richest)]
-    assert costs[0] < costs[1]
+    assert costs[0] < 0.98 * costs[1]
 
 
 @pytest.mark.parametrize("scans", [False, True])
