@@ -23,7 +23,7 @@ from wflo_mdao.report.svg.marks import ALARM, INK, dots, element, shortened, squ
 
 _SITE, _EDGE, _CLOSED, _NOISE = "#eaf1f6", "#5f7788", "#7d7468", "#1b7837"
 _LAND, _NO_DEPTH = "#e6dcc3", "#e4e4e4"  # white would pass for shallow water
-_CABLES = Scale("", 0, 1, ("d16ba5", "8e2a7c", "2d0a3d"))  # sea charts draw cables in magenta
+_CABLES = Scale("", 0, 1, ("c2378f", "7d1f70", "2d0a3d"))  # sea charts draw cables in magenta
 _DEPTH_POINTS = 300_000
 _MOST_NAMES, _WIDEST_NAME = 200, 90
 _MOST_LATTICE_LINES = 400
@@ -76,7 +76,7 @@ def draw_neighbours(canvas: Canvas, study: Study, diameter: float) -> None:
 
 def draw_cables(canvas: Canvas, network: Network, types: tuple[CableType, ...]) -> None:
     """Draw the dearer cables darker and thicker, so that the types can be told apart without colour."""
-    used, weight = cables_in_use(network, types), float(np.clip(10 / len(network.paths) ** 0.5, 0.45, 1))
+    used, weight = cables_in_use(network, types), float(np.clip(10 / len(network.paths) ** 0.5, 0.6, 1))
     for (cable, links), rank in zip(used.items(), np.linspace(0, 1, len(used)), strict=True):
         style = {"stroke": _CABLES.palette[_CABLES.shade_of(rank)], "stroke_width": weight * (1.3 + 1.7 * rank)}
         paths = [shapely.LineString(network.paths[link]) for link in np.flatnonzero(links)]
