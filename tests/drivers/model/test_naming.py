@@ -19,8 +19,10 @@ from wflo_mdao.physics.geometry.matching import least_move
 STUDY = random_study(0, "iea37", count=7, mixed=False)
 
 
-def search(**options):
-    return wf.AutoDriver(max_evaluations=1500, seed=1, workers=1, **options)
+def search(study=STUDY):
+    if study.count_range:
+        return wf.GreedyDriver(pitch=250, seed=1, workers=1)
+    return wf.AutoDriver(max_evaluations=400, seed=1, workers=1)
 
 
 def places(layout):
@@ -75,7 +77,7 @@ def test_the_prices_for_a_large_farm_leave_the_matching_exact():
     ids=["types", "fixed", "more", "fewer", "cables"],
 )
 def test_only_the_names_change_and_the_move_is_least(monkeypatch, study, objective):
-    named, plain = with_and_without(monkeypatch, lambda: wf.layout_problem(study, search(), objective=objective))
+    named, plain = with_and_without(monkeypatch, lambda: wf.layout_problem(study, search(study), objective=objective))
     (end, network), shuffled = (named.driver.outcome.layout, named.driver.outcome.network), plain.driver.outcome.layout
     assert total_move(study.layout, end) == pytest.approx(least_total(study.layout, end))
     assert total_move(study.layout, end) < total_move(study.layout, shuffled) - 1
