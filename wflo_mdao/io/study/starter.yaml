@@ -51,6 +51,10 @@ spacing: 3D
 # `wflo studies` lists the wake presets.
 wake: bastankhah2014
 
+# Limits on noise in dB(A), with the turbine's sound power, and on each turbine's effective turbulence:
+# noise: {sound_power: 106, ground: 0, receptors: [{x: 479000, y: 5999000, limit: 45}]}
+# effective_turbulence: {limit: 0.2, wohler_exponent: 10, ambient: 0.08}
+
 # A model of blockage, self-similar or rathmann, whose loss then counts in the net energy:
 # blockage: self-similar
 

@@ -1,0 +1,71 @@
+"""The keys `noise` and `effective_turbulence` of a study file, and files of receptors."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from pyproj import Transformer
+
+import wflo_mdao as wf
+from tests.farms import UTM, random_study
+from tests.limits import limited_study
+from wflo_mdao.cli.main import main
+
+pytestmark = pytest.mark.filterwarnings("ignore:windIO cannot hold")
+
+X, Y = (UTM - 400).tolist()
+LONGITUDE, LATITUDE = Transformer.from_crs(32632, 4326, always_xy=True).transform(X, Y)
+
+
+def load(receptors, **noise):
+    wf.write_layout("base.yaml", random_study(mixed=False).replace(crs="EPSG:32632"), overwrite=True)
+    content = {"base": "base.yaml", "true_north": False, "noise": {"sound_power": 105, "receptors": receptors} | noise}
+    Path("site.yaml").write_text(json.dumps(content))
+    return wf.load_study("site.yaml")
+
+
+def geojson(*properties, geometry=None):
+    geometry = geometry or {"type": "Point", "coordinates": [LONGITUDE, LATITUDE]}
+    features = [{"type": "Feature", "properties": each, "geometry": geometry} for each in properties]
+    Path("houses.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return "houses.geojson"
+
+
+def test_receptors_come_from_the_study_tables_and_gis_files_onto_one_map():
+    Path("map.csv").write_text(f"Name;Easting;Northing;Limit dB(A);Height (ft)\nMill;{X};{Y};42;10\nFarm;{X};{Y};;\n")
+    Path("degrees.csv").write_text(f"lon,lat\n{LONGITUDE},{LATITUDE}\n")
+    houses = geojson({"name": "Inn", "night": 35, "height": 1.5}, {})
+    listed = [{"x": X, "y": Y, "limit": 40}, "map.csv", {"file": "degrees.csv", "limit": 38}, f"{houses}#limit=night"]
+    noise = load(listed, limit=45).noise
+    assert noise.names == ("R1", "Mill", "Farm", "R4", "Inn", "R6")
+    assert noise.limits.tolist() == [40, 42, 45, 38, 35, 45]
+    assert noise.heights == pytest.approx([4, 3.048, 4, 4, 1.5, 4])
+    assert np.hypot(noise.x - X, noise.y - Y).max() < 1e-3
+
+
+def test_faults_in_receptors_are_named_with_their_place():
+    Path("houses.csv").write_text(f"x,y,limit\n{X},{Y},40\n{X},{Y},\n")
+    line = {"type": "LineString", "coordinates": [[LONGITUDE, LATITUDE], [LONGITUDE, LATITUDE + 0.01]]}
+    for receptors, words in [
+        ("houses.csv", r"noise: .*houses\.csv: line 3: it has no limit"),
+        (geojson({"limit": 40}, geometry=line), "feature 1.*a receptor is a point"),
+        ("houses.geojson#limit=night", "no point has the attribute 'night'"),
+        ([{"x": X, "y": Y, "limit": 40}, {"x": Y, "y": X, "limit": 40}], "receptor R2: it lies .* km from"),
+        ([{"x": X, "limit": 40}], "receptor 1: y is missing"),
+    ]:
+        with pytest.raises(wf.InputError, match=words):
+            load(receptors)
+
+
+def test_a_written_study_reads_back_with_its_limits_and_is_checked():
+    rule = wf.EffectiveTurbulence(0.2, 4, speeds=[7, 9], ambient_deviation=0.01, as_reference=True)
+    study = limited_study(effective_turbulence=rule)
+    wf.write_layout("system.yaml", study)
+    back = wf.load_study("system-study.yaml")
+    assert (back.noise.settings, back.effective_turbulence) == (study.noise.settings, rule)
+    assert wf.noise_levels(back) == pytest.approx(wf.noise_levels(study))
+    assert wf.effective_turbulence(back) == pytest.approx(wf.effective_turbulence(study))
+    printed = CliRunner().invoke(main, ["check", "system-study.yaml"]).output
+    assert all(text in printed for text in ("106.3 dB(A), 108.0 dB(A)", "7 to 9 m/s", "noise is over its limit"))
