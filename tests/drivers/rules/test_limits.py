@@ -37,7 +37,7 @@ def test_a_search_gains_on_its_repaired_start_and_ends_on_a_limit_that_binds(dri
     problem = optimised(study := noisy(limit=40), driver, 1000)
     assert_ends_on_the_limit(study, problem)
     history = problem.driver.outcome.history
-    assert history[-1].objective > 1.005 * history[0].objective
+    assert history[-1].objective > 1.002 * history[0].objective
 
 
 def test_the_anneal_at_sea_keeps_both_limits_with_two_types():

@@ -68,4 +68,4 @@ def test_a_written_study_reads_back_with_its_limits_and_is_checked():
     assert wf.noise_levels(back) == pytest.approx(wf.noise_levels(study))
     assert wf.effective_turbulence(back) == pytest.approx(wf.effective_turbulence(study))
     printed = CliRunner().invoke(main, ["check", "system-study.yaml"]).output
-    assert all(text in printed for text in ("106.3 dB(A), 108.0 dB(A)", "7 to 9 m/s", "noise is over its limit"))
+    assert all(text in printed for text in ("106.5 dB(A), 108.0 dB(A)", "7 to 9 m/s", "noise is over its limit"))

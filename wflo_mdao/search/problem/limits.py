@@ -48,6 +48,13 @@ class Limits:
         """Return the limits of a farm of only these turbines, in this order."""
         return replace(self, sources=self.sources.subset(turbines))
 
+    def rationed(self, x: Floats, y: Floats, n_fixed: int, portion: float) -> "Limits":
+        """Return limits that allow only a `portion` of the noise which the neighbours and the fixed turbines leave."""
+        still = self.sources.moved_to(x, y).subset(np.arange(n_fixed))
+        taken = np.zeros(len(self.noise.x))
+        noise_shares(self.noise, still.kind, still.x, still.y, taken, np.zeros((0, 2, 0)))
+        return replace(self, noise=self.noise._replace(scale=self.noise.scale / (taken + portion * (1 - taken))))
+
     def margins(self, x: Floats, y: Floats) -> Floats:
         """Return the margin at each receptor in dB, then each turbine's scaled margin of turbulence."""
         shares, values = self._values(self.sources.moved_to(x, y))

@@ -44,7 +44,9 @@ class Judge:
             return ranked(self.source(), slots.design(self.base, x, y))
         farm = slots.farm(n)
         yields = farm.variant(threads=threads).turbine_aep(x, y)
-        violation = limits.violation(x, y) if (limits := slots.limits(n)) else 0.0
+        if (limits := slots.limits(n)) and n < slots.fewest:  # or the first turbines would leave no noise for the rest
+            limits = limits.rationed(x, y, slots.n_fixed, (n - slots.n_fixed) / (slots.fewest - slots.n_fixed))
+        violation = limits.violation(x, y) if limits else 0.0
         if self.goal and n >= slots.fewest:
             return violation, self.goal.on(farm).of(yields, x, y)
         return SHORTFALL * (slots.fewest - n + violation / (1 + violation)), -float(yields.sum())
