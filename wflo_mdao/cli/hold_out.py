@@ -85,8 +85,6 @@ def _short_searches(study: Any, outcome: Any, search: Callable[..., Any]) -> lis
 
     They start where the main search did. Its result has seen every week, so it must not be their start.
     """
-    from wflo_mdao.plant.checks.errors import InputError
-
     seconds, evaluations = outcome.limits["time_limit"], outcome.limits["max_evaluations"]
     limits = {"max_evaluations": max(round(_SHARE * evaluations), 1)} if evaluations else {}
     if seconds or not evaluations:
@@ -94,11 +92,7 @@ def _short_searches(study: Any, outcome: Any, search: Callable[..., Any]) -> lis
     say(f"Checking the gain with two short searches on alternate {study.wind._weeks.unit}; --no-hold-out skips this.")
     layouts = []
     for wind in study.wind.alternate_weeks():
-        try:
-            trial = search(study.replace(wind=wind), seed=outcome.seed, **limits)
-        except InputError as error:  # such as a limit on turbulence that only the whole series allows
-            _warn(f"a short search could not start: {error}")
-            return []
+        trial = search(study.replace(wind=wind), seed=outcome.seed, **limits)
         if trial.interrupted or not trial.feasible:
             cause = "was interrupted" if trial.interrupted else "found no feasible layout; try --hold-out"
             _warn(f"a short search {cause}")

@@ -20,9 +20,10 @@ RULES = [("ellipse",), ("noise",), ("turbulence",), ("ellipse", "noise", "turbul
 
 
 def generated(seed, rules, ranged=False):
-    """A site whose limits are those of a random layout on its quieter side, and whose start is crowded and loud.
+    """A site whose start is crowded and loud. Some have a neighbour, and some a fixed turbine.
 
-    So a layout that keeps every rule exists. Some sites have a neighbour, and some a fixed turbine.
+    The noise limits are those of a random layout that keeps away from the house. The limit on turbulence is just below
+    what a search for energy alone ends at.
     """
     rng = np.random.default_rng(seed)
     count, size, house = int(rng.integers(5, 8)), rng.uniform(2000, 2600), rng.uniform(0.3, 0.5, 2)
@@ -53,8 +54,9 @@ def generated(seed, rules, ranged=False):
         study = study.replace(noise=wf.Noise(SPECTRUM, receptors, **air))
     if "turbulence" in rules:
         exponent = rng.choice([4, 10])
-        loose = study.replace(effective_turbulence=wf.EffectiveTurbulence(None, exponent))
-        limit = wf.effective_turbulence(loose, witness).max() + 0.002
+        loose = study.replace(layout=witness, noise=None, effective_turbulence=wf.EffectiveTurbulence(None, exponent))
+        free = solved(wf.layout_problem(loose, wf.AutoDriver(max_evaluations=150, seed=seed, workers=1, disp=False)))
+        limit = 0.99 * free["effective_turbulence"].max()
         study = study.replace(effective_turbulence=wf.EffectiveTurbulence(limit, exponent))
     start = (places[0] + rng.normal(0, 150, (count, 2))).T
     start[:, 0] = points[0]
@@ -95,3 +97,14 @@ def test_a_success_keeps_every_rule_and_the_search_stays_on_the_kernels(method):
             for rule, margin in slack(study, outcome.layout).items():
                 assert margin > (-3e-4 if rule == "turbulence" else -1e-5), (seed, rule)  # the sampling's own error
     assert successes >= 3
+
+
+def test_the_limits_of_the_generated_sites_bind():
+    pytest.importorskip("py_wake")
+    broken = []
+    for seed in range(8):
+        study = generated(seed, RULES[-1])
+        driver = wf.AutoDriver(max_evaluations=150, seed=seed, workers=1, disp=False)
+        free = solved(wf.layout_problem(study.replace(noise=None, effective_turbulence=None), driver))
+        broken.append([slack(study, free.driver.outcome.layout)[rule] < 0 for rule in ("noise", "turbulence")])
+    assert np.sum(broken, axis=0).min() >= 4

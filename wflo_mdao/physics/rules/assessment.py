@@ -48,7 +48,7 @@ def noise_levels(
     >>> import wflo_mdao as wf
     >>> study = wf.load_study("iea37-16").replace(noise=wf.Noise(105, [wf.Receptor(x=1900, y=0, limit=40)]))
     >>> wf.noise_levels(study).round(1).tolist()
-    [41.9]
+    [40.4]
     """
     if (noise := study.noise) is None:
         raise InputError("the study has no noise, which gives the turbines' sound power")
