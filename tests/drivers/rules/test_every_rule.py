@@ -55,7 +55,7 @@ def generated(seed, rules, ranged=False):
     if "turbulence" in rules:
         exponent = rng.choice([4, 10])
         loose = study.replace(layout=witness, noise=None, effective_turbulence=wf.EffectiveTurbulence(None, exponent))
-        free = solved(wf.layout_problem(loose, wf.AutoDriver(max_evaluations=150, seed=seed, workers=1, disp=False)))
+        free = solved(wf.layout_problem(loose, wf.GradientDriver(max_evaluations=40, disp=False)))
         limit = 0.99 * free["effective_turbulence"].max()
         study = study.replace(effective_turbulence=wf.EffectiveTurbulence(limit, exponent))
     start = (places[0] + rng.normal(0, 150, (count, 2))).T
@@ -104,7 +104,7 @@ def test_the_limits_of_the_generated_sites_bind():
     broken = []
     for seed in range(8):
         study = generated(seed, RULES[-1])
-        driver = wf.AutoDriver(max_evaluations=150, seed=seed, workers=1, disp=False)
+        driver = wf.GradientDriver(max_evaluations=40, disp=False)
         free = solved(wf.layout_problem(study.replace(noise=None, effective_turbulence=None), driver))
         broken.append([slack(study, free.driver.outcome.layout)[rule] < 0 for rule in ("noise", "turbulence")])
     assert np.sum(broken, axis=0).min() >= 4
