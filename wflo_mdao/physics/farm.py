@@ -132,11 +132,11 @@ class Farm:
         inflow = np.cbrt(np.mean(points**3, axis=1))[:, None, None] * self._speed_up(x, y)
         if self._local:
             return self._local.unwaked_energy(x, y, inflow[:, :, 0], self.study.wind.speeds[0])
-        # One turbine at a time, since a large farm's table of wind states would take much memory.
-        speeds = (wind.speed * own for own in inflow)
-        return np.array(
-            [np.sum(each.power(u) * wind.gwh_per_watt) for each, u in zip(self.study.turbines, speeds, strict=True)]
-        )
+        # One turbine at a time, since a large farm's table of wind states would take much memory. Most are alike.
+        alike = np.column_stack([self.study.layout.types, inflow[:, :, 0]])
+        _, firsts, like = np.unique(alike, axis=0, return_index=True, return_inverse=True)
+        turbines = self.study.turbines
+        return np.array([np.sum(turbines[i].power(wind.speed * inflow[i]) * wind.gwh_per_watt) for i in firsts])[like]
 
     def turbine_aep(self, x: Floats, y: Floats) -> Floats:
         """Return each turbine's energy after wakes; shape (turbines,)."""
