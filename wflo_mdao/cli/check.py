@@ -23,7 +23,7 @@ _LABELS = {
     "--as",
     "kind",
     type=click.Choice(
-        ["wind", "turbine", "layout", "boundary", "exclusions", "speed-up", "bathymetry", "costs", "study"]
+        ["wind", "turbine", "layout", "boundary", "exclusions", "receptors", "speed-up", "bathymetry", "costs", "study"]
     ),
     help="The kind of input, if the file could be more than one.",
 )

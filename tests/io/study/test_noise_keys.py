@@ -45,6 +45,35 @@ def test_receptors_come_from_the_study_tables_and_gis_files_onto_one_map():
     assert np.hypot(noise.x - X, noise.y - Y).max() < 1e-3
 
 
+def test_attributes_are_matched_like_columns_and_a_limit_is_never_passed_over_in_silence():
+    noise = load(geojson({"Noise limit": 35, "Height (ft)": 10}, {"Limit dB(A)": "36"}, {}), limit=45).noise
+    assert noise.limits.tolist() == [35, 36, 45]
+    assert noise.heights == pytest.approx([3.048, 4, 4])
+    with pytest.warns(wf.InputWarning, match="not used: attribute 'L_night'; if it is the limit, add #limit=L_night"):
+        load(geojson({"L_night": 35}), limit=45)
+    with pytest.raises(wf.InputError, match=r"the unit of the attribute 'limit \(Pa\)' is not known"):
+        load(geojson({"limit (Pa)": 0.002}))
+
+
+def test_keys_that_can_have_no_effect_are_doubted():
+    with pytest.warns(wf.InputWarning, match="neighbour_sound_power is not used"):
+        load([{"x": X, "y": Y, "limit": 40}], neighbour_sound_power=100)
+    with pytest.warns(wf.InputWarning, match="the spacing is only 5 m along 270°, 3 m across"):
+        wf.load_study("iea37-16", spacing="5x3")
+
+
+def test_the_command_takes_points_with_limits_for_receptors():
+    def facts(words):
+        return json.loads(CliRunner().invoke(main, f"check {words} --json", catch_exceptions=False).stdout)
+
+    Path("houses.csv").write_text(f"name,x,y,limit\nMill,{X},{Y},40\nInn,{X},{Y + 900},\nFarm,{X + 900},{Y},37\n")
+    wanted = {"kind": "receptors", "receptors": 3, "with_own_limit": 2, "noise_limits": "37 to 40 dB(A)"}
+    assert wanted.items() <= facts("houses.csv").items()
+    assert facts(geojson({"limit": 35}))["kind"] == "receptors"
+    assert facts(geojson({}))["kind"] != "receptors"
+    assert facts("houses.geojson --as receptors")["with_own_limit"] == 0
+
+
 def test_faults_in_receptors_are_named_with_their_place():
     Path("houses.csv").write_text(f"x,y,limit\n{X},{Y},40\n{X},{Y},\n")
     line = {"type": "LineString", "coordinates": [[LONGITUDE, LATITUDE], [LONGITUDE, LATITUDE + 0.01]]}

@@ -95,6 +95,10 @@ def _doubts(study: Study) -> Iterator[str]:
             yield f"the loss {name!r} takes {100 * loss:g} % of the energy; give what is lost, not what is left"
         if loss and name.lower() in ("wake", "wakes"):
             yield f"the loss {name!r} is taken on top of the wake model's own, so wakes may be counted twice"
+    if study.noise and study.noise.neighbour_sound_power and not study.neighbours:
+        yield "noise: neighbour_sound_power is not used, because the study has no neighbours"
+    if study.ellipse and max(study.ellipse.along, study.ellipse.across) < study.largest_diameter / 4:
+        yield f"the spacing is only {study.ellipse}; for rotor diameters, write a D behind each number"
     height, hub = study.wind.reference_height, study.turbines[0].hub_height
     at_each_hub = isinstance(study.speed_up, ResourceGrid) and study.speed_up.heights is not None
     if height and not (study.wind.shear_exponent or at_each_hub) and abs(hub / height - 1) > 0.05:

@@ -12,6 +12,7 @@ from wflo_mdao.io.basics.reading import note, noted
 from wflo_mdao.io.basics.source import Source, opened, read_file
 from wflo_mdao.io.depth_files import bathymetry_figures, is_bathymetry
 from wflo_mdao.io.formats.gis.layer import is_gis, read_parts
+from wflo_mdao.io.receptors import receptor_file_figures
 from wflo_mdao.io.study import key_figures
 from wflo_mdao.io.study.builtin import BUILT_IN
 from wflo_mdao.io.study.load import load_study
@@ -22,7 +23,7 @@ from wflo_mdao.plant.checks.errors import InputError
 
 # Tables of wind and the like may hold positions too, so these kinds are tried first.
 _QUANTITIES = ("wind", "turbine", "speed-up", "costs")
-_POSITIONS = ("layout", "boundary", "exclusions")
+_POSITIONS = ("receptors", "layout", "boundary", "exclusions")
 _IN_TABLES = (*_QUANTITIES, "bathymetry", *_POSITIONS)
 _STUDY_KEYS = {"base", "format_version", "wind", "boundary", "site", "wind_farm", "modeling_options", "floris_version"}
 _KINDS_BY_KEY = {"layouts": "layout", "boundaries": "boundary", "wind_resource": "wind", "hub_height": "turbine"}
@@ -50,8 +51,10 @@ def describe(file: str, kind: str | None, hub_height: float) -> dict[str, Any]:
         last = _attempt(file, each, hub_height)
         if each == "bathymetry" and len(kinds) > 1 and not _is_seabed(last):
             continue
+        if each == "receptors" and len(kinds) > 1 and not last.facts.get("with_own_limit"):
+            continue  # without limits, points are more likely turbines
         attempts.append(last)
-        if each in (*_QUANTITIES, "bathymetry") and not last.error:
+        if each in (*_QUANTITIES, "bathymetry", "receptors") and not last.error:
             attempts = [last]
             break
     chosen = attempts[0] if len(attempts) == 1 else _chosen(file, attempts)
@@ -138,6 +141,8 @@ def _figures(source: Source, kind: str) -> dict[str, Any]:
         note(**{key: text for key in ("setback", "setback_field") if (text := source.text(key))})
         shapes = [each.geometry for each in read_parts(source, frame)] if is_gis(source) else None
         figures = key_figures.exclusion_figures(shapes or files.read_exclusions(source, frame, has_setback=True))
+    elif kind == "receptors":
+        figures = receptor_file_figures(source, frame)
     elif kind == "layout":
         figures = key_figures.layout_figures(site_files.read_layout(source, frame))
     else:
