@@ -12,7 +12,9 @@ from tests.farms import random_study
 from wflo_mdao.report import pictures
 from wflo_mdao.report.figures import wake_field
 from wflo_mdao.report.figures.summary import coarse_gain_warning, gain_figures
+from wflo_mdao.report.figures.yields import Yields
 from wflo_mdao.report.page import report_html
+from wflo_mdao.report.tables import turbine_rows
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -134,3 +136,13 @@ def test_a_file_is_replaced_only_on_request_and_only_by_a_whole_page(monkeypatch
     with pytest.raises(wf.InputError, match="No space left"):
         wf.write_report(path, study, overwrite=True)
     assert [each.read_text() for each in Path().iterdir()] == ["mine"]
+
+
+def test_moves_from_a_grid_that_was_made_for_the_chosen_count_are_the_least():
+    start = wf.load_study("iea37-16", turbines=7)
+    order = [3, 0, 1, 2, 6, 4, 5]
+    result = start.layout.moved_to(start.layout.x[order] + 3, start.layout.y[order] + 4)
+    yields = Yields.of(start, result)
+    chosen, given = (turbine_rows(start, yields, {"settings": {"count_range": each}}) for each in ((2, 9), None))
+    assert [row["moved"] for row in chosen] == pytest.approx([5] * 7)
+    assert min(row["moved"] for row in given) > 100

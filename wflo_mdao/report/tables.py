@@ -1,11 +1,13 @@
 """The rows of the report's tables of rules and turbines, and what the map tells of a turbine or a receptor."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wflo_mdao.physics.geometry.matching import MOST_MATCHED, least_move
+from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.offshore.network import Network
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.figures.rules import stated
@@ -47,7 +49,7 @@ def turbine_rows(start: Study, yields: Yields, figures: dict[str, Any]) -> list[
     layout, first, losses = yields.layout, start.layout, yields.loss
     types = [each.name for each in start.turbine_types]
     types = types if len(set(types)) == len(types) else [f"{index}: {name}" for index, name in enumerate(types)]
-    origins = {name: (x, y) for name, x, y in zip(first.names, first.x, first.y, strict=True)}
+    origins = dict(zip(_starting_names(start, layout, figures), zip(first.x, first.y, strict=True), strict=True))
     depths = start.bathymetry.depth_at(layout.x, layout.y).tolist() if start.bathymetry else None
     turbulence, is_mixed = figures.get("effective_turbulence"), np.ptp(layout.types) > 0
     return [
@@ -65,6 +67,14 @@ def turbine_rows(start: Study, yields: Yields, figures: dict[str, Any]) -> list[
         }
         for i, name in enumerate(layout.names)
     ]
+
+
+def _starting_names(start: Study, layout: Layout, figures: dict[str, Any]) -> Sequence[str]:
+    """Return the names of the starting layout. A grid that was made for a chosen count takes them from the result."""
+    first, was_chosen = start.layout, figures.get("settings", {}).get("count_range")
+    if not (was_chosen and start.layout_is_generated and len(first) == len(layout) <= MOST_MATCHED):
+        return first.names
+    return [layout.names[k] for k in least_move(np.array([layout.x, layout.y]), np.array([first.x, first.y]))]
 
 
 def turbine_tips(rows: list[dict[str, Any]], network: Network | None) -> list[Tip]:

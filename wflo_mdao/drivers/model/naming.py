@@ -8,12 +8,10 @@ import numpy as np
 from wflo_mdao.drivers.model.design_space import DesignSpace
 from wflo_mdao.drivers.model.evaluator import ModelEvaluator
 from wflo_mdao.physics.costs.offshore.links import Links
-from wflo_mdao.physics.geometry.matching import least_move
+from wflo_mdao.physics.geometry.matching import MOST_MATCHED, least_move
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.search.problem.evaluator import Point
 from wflo_mdao.search.problem.slots import Slots
-
-MOST_MATCHED = 5000  # turbines of a kind; the matching's memory grows with the square of their number
 
 
 def renamed(model: ModelEvaluator, final: Point, start: Floats, agrees: Callable[[float, float], bool]) -> Point:

@@ -6,6 +6,8 @@ from scipy.spatial.distance import cdist
 
 from wflo_mdao.plant.checks.values import Floats, Ints
 
+MOST_MATCHED = 5000  # turbines of a kind; the matching's memory grows with the square of their number
+
 _MOST_WITHOUT_PRICES = 600  # turbines
 _STAGES, _SWEEPS, _COOLING = 6, 12, 3.0
 _LEAST_GAIN = 1e-6  # m
