@@ -147,7 +147,7 @@ def test_a_noise_limit_binds_in_rows_or_the_message_says_how_many_turbines_keep_
     check_rows(quieter, outcome := searched(quieter))
     assert level - 3.5 < wf.noise_levels(loose, outcome.layout).item() < level - 3 + 1e-4
     outcome = searched(silent)
-    assert re.search(r"noise.*did fit is [1-7] of 8$", outcome.message)
+    assert re.search(r"no lattice .*nearest miss, .*noise.*did fit is [1-7] of 8$", outcome.message)
     assert wf.noise_levels(loose, outcome.fitted).item() < level - 10 + 1e-4
     assert lattice_through(outcome.fitted.x + 1j * outcome.fitted.y, RowRules(240.0, 0.0, None))
 
@@ -246,6 +246,7 @@ def test_the_command_gives_the_lattice_or_says_why_there_is_none(tmp_path):
     failed = run("--method", "rows", "--lane-width", "3000")
     assert (failed.exit_code, json.loads(failed.stdout)["feasible"]) == (3, False)
     assert re.search("did fit is 1[01] of 16", failed.stderr)  # eleven only on the very diameter
+    assert "a smaller --lane-width or more --time" in failed.stderr
     assert "--lane-width does not go with --method auto" in run("--lane-width", "400").stderr
     lattice = json.loads(run("--method", "rows", "--row-direction", "90", "--overwrite").stdout)["lattice"]
     assert lattice == json.loads((tmp_path / "run" / "result.json").read_text("utf-8"))["lattice"]

@@ -122,7 +122,7 @@ def optimize(
     from wflo_mdao.plant.economics import Economics
     from wflo_mdao.plant.offshore.economics import OffshoreEconomics
     from wflo_mdao.report.figures.cables import assumptions
-    from wflo_mdao.report.figures.rules import search_rules
+    from wflo_mdao.report.figures.rules import search_rules, substation_rules
     from wflo_mdao.report.figures.steering import serial_refine
     from wflo_mdao.report.figures.summary import UNITS, baseline, evaluate, warn_if_gain_is_doubtful
 
@@ -152,11 +152,11 @@ def optimize(
         study, figures, outcome, hold_out, lambda half, **more: _outcome(build(half, **more)), network
     )
     figures |= run_record(study, method, given, outcome)
-    figures["rules"] += search_rules(outcome)
+    figures["rules"] += substation_rules(study, layout, figures.get("substations")) + search_rules(outcome)
     if not outcome.feasible:
         if figures["feasible"]:  # the layout keeps the study's rules, but not the method's own
             figures |= {"feasible": False, "violations": [outcome.message]}
-        say(f"Error: {outcome.message}. Try fewer turbines, a smaller --spacing or more --time.")
+        say(f"Error: {outcome.message}. Try {_remedies(figures['rules'], given)}.")
         if as_json:
             click.echo(json.dumps(figures | _fitted_figures(outcome.fitted)))
         raise SystemExit(INFEASIBLE)
@@ -196,6 +196,14 @@ def _outcome(problem: Any) -> Any:
     problem.setup()
     problem.run_driver()
     return problem.driver.outcome
+
+
+def _remedies(rules: list[dict[str, Any]], options: dict[str, Any]) -> str:
+    """Return what may help after a search that failed, given the rules of its nearest miss."""
+    limits = {"noise": "a lower sound power", "effective_turbulence": "a higher limit on turbulence"}
+    found = [limits[rule["rule"]] for rule in rules if rule["rule"] in limits and not rule["kept"]]
+    found = (found or ["a smaller --spacing"]) + ["a smaller --lane-width"] * bool(options.get("lane_width"))
+    return f"fewer turbines, {', '.join(found)} or more --time"
 
 
 def _fitted_figures(layout: Any) -> dict[str, Any]:

@@ -22,8 +22,8 @@ def summary_text(figures: dict[str, Any]) -> str:
         rows["AEP"] += " with geometric yaw"
         rows["Unsteered"] = f"{figures['aep_without_steering_gwh']:,.3f} GWh"
         rows["Best yaw"] = (
-            "{aep_with_yaw_table_gwh:,.3f} GWh by Serial-Refine: {steering_gain_percent:+.2f} %, or "
-            "{steering_gain_with_error_percent:+.2f} % if the direction errs by {direction_error_deg:g}°"
+            "{aep_with_yaw_table_gwh:,.3f} GWh by Serial-Refine: {steering_gain_percent:+z.2f} %, or "
+            "{steering_gain_with_error_percent:+z.2f} % if the direction errs by {direction_error_deg:g}°"
         ).format(**figures)
     rows |= _net_rows(figures)
     if "value_usd" in figures:
@@ -41,8 +41,8 @@ def summary_text(figures: dict[str, Any]) -> str:
             ", interrupted" if figures["interrupted"] else "",
         )
         rows |= {
-            "Gain": f"{figures['gain_percent']:+.2f} % over the {figures['start']} ({start})",
-            "Gain at 1°": f"{figures['gain_at_1deg_percent']:+.2f} %",
+            "Gain": f"{figures['gain_percent']:+z.2f} % over the {figures['start']} ({start})",
+            "Gain at 1°": f"{figures['gain_at_1deg_percent']:+z.2f} %",
             **_gain_by_model(figures),
             **_on_other_records(figures),
             "Search": f"{figures['method']}, seed {figures['seed']}, {figures['evaluations']:,} evaluations "
@@ -61,6 +61,9 @@ def summary_text(figures: dict[str, Any]) -> str:
         rows["Rows"] = lattice_text(figures)
     if "pareto" in figures:
         rows["Pareto set"] = f"{len(figures['pareto'])} layouts"
+    if values := figures.get("effective_turbulence"):
+        highest = f"{max(values):.4f} at {figures['most_turbulent_turbine']}"
+        rows["Turbulence"] = f"effective intensity from {min(values):.4f} to {highest}"
     if rules := figures["rules"]:
         rows["Rules"] = ("\n" + " " * 12).join(map(_rule_text, rules))
     rows["Feasible"] = "yes" if figures["feasible"] else f"no: {'; '.join(figures['violations'])}"

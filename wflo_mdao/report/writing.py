@@ -11,7 +11,7 @@ from wflo_mdao.plant.checks.errors import InputError
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.figures.cables import warn_if_uncabled
-from wflo_mdao.report.figures.rules import search_rules
+from wflo_mdao.report.figures.rules import search_rules, substation_rules
 from wflo_mdao.report.figures.summary import KEYS, baseline, evaluate, gain_figures, money_figures
 from wflo_mdao.report.page import report_html
 
@@ -79,7 +79,7 @@ def _page(study: Study, result: Any) -> str:
     figures |= {name: getattr(result, name) for name in ("seed", "seconds", "evaluations", "interrupted")}
     figures["has_own_objective"] = objective is None
     figures["settings"] = {"driver": result.limits, "evaluator": result.evaluator, "count_range": study.count_range}
-    figures["rules"] += search_rules(result)
+    figures["rules"] += substation_rules(study, result.layout, figures.get("substations")) + search_rules(result)
     if not result.feasible and figures["feasible"]:  # the model has constraints of its own
         figures |= {"feasible": False, "violations": [result.message]}
     return report_html(start, result.layout, figures, result.history, network=network)

@@ -133,3 +133,11 @@ def test_the_command_finds_out_a_gain_that_other_weeks_undo(monkeypatch):
     gain = 100 * (wf.evaluate(unseen, layout)["aep_gwh"] / wf.evaluate(unseen)["aep_gwh"] - 1)
     assert figures["held_out_gain_percent"] == pytest.approx(gain, abs=1e-5)
     assert "--hold-out: the wind is no time series" in run("--hold-out", code=2).stderr
+
+
+def test_a_limit_on_turbulence_is_not_searched_on_half_of_the_wind():
+    Path("study.yaml").write_text("base: iea37-16\neffective_turbulence: {limit: 0.2}")
+    result = CliRunner().invoke(main, "optimize study.yaml --hold-out --compare-wakes none --out run")
+    assert result.exit_code == 2
+    assert "--hold-out: the limit on effective turbulence must hold in the wind of all weeks" in result.stderr
+    assert not Path("run").exists()

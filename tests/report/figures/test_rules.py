@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 import wflo_mdao as wf
 from tests.cli.test_cli import wflo
 from tests.farms import UTM, random_study, solved, with_fixed, with_neighbours
+from wflo_mdao.cli.summary_text import summary_text
 from wflo_mdao.report.figures.map_view import map_view
 from wflo_mdao.report.figures.noise import noise_contours, receptor_points
-from wflo_mdao.report.figures.rules import rule_figures, search_rules, stated
+from wflo_mdao.report.figures.rules import rule_figures, search_rules, stated, substation_rules
 
 
 def by_kind(rules):
@@ -116,6 +117,24 @@ def test_the_contours_follow_the_levels_of_the_standard(limited):
     for level, lines in contours.items():
         x, y = np.vstack(lines).T
         assert wf.noise_levels(limited, x=x, y=y) == pytest.approx(level, abs=0.05)
+
+
+def test_turbulence_is_printed_without_a_limit_and_no_gain_has_the_sign_of_a_loss():
+    study = wf.load_study("iea37-16").replace(effective_turbulence=wf.EffectiveTurbulence())
+    values, figures = wf.effective_turbulence(study), wf.evaluate(study)
+    figures |= {"objective": "aep", "start": "given layout", "start_objective": 1, "interrupted": False}
+    figures |= {"gain_percent": -1e-9, "gain_at_1deg_percent": -1e-9}
+    printed = summary_text(figures | {"method": "auto", "seed": 1, "evaluations": 1, "seconds": 1})
+    assert f"from {values.min():.4f} to {values.max():.4f} at T{values.argmax() + 1}\n" in printed
+    assert printed.count("+0.00 %") == 2
+
+
+def test_the_clearance_of_substations_holds_for_the_turbines_that_may_move():
+    study = wf.load_study("iea37-16").replace(economics=wf.OffshoreEconomics(substation_clearance=200))
+    layout = wf.Layout([0, 500, 1000], [10, 0, 150], fixed=[True, False, False])
+    (rule,) = substation_rules(study, layout, [[0, 0], [1000, 0]])
+    assert (*stated(rule), rule["kept"]) == ("at least 200.0 m", "150.0 m", "T3", False)
+    assert substation_rules(study.replace(economics=None), layout, None) == []
 
 
 def test_the_rules_of_rows():

@@ -114,6 +114,8 @@ def _faults(session: Session, run: Run, layout: Layout | None, final: Point) -> 
     if run.form and session.model.slots and _lacks_form(run):
         return [run.form.failure(session.model.slots.fewest)]
     faults = _broken_rules(session, layout)
+    if faults and run.form and session.model.slots:  # a free layout may well keep these rules
+        faults = [run.form.failure(session.model.slots.fewest), f"in the nearest miss, {faults[0]}", *faults[1:]]
     faults += [f"the model moved turbine {name}, which is fixed" for name in inspection.moved_fixed()[:1]]
     if not np.isfinite(run.best.objective) and not (faults or missed):
         faults.append("no layout has one of the numbers of turbines that were asked for")

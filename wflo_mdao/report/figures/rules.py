@@ -11,6 +11,7 @@ from wflo_mdao.plant.boundary import Setback
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.feasibility import FEASIBILITY_TOLERANCE
 from wflo_mdao.plant.layout import Layout
+from wflo_mdao.plant.offshore.economics import OffshoreEconomics, clearance_of
 from wflo_mdao.plant.rules.limits import NOISE, NOISE_TOLERANCE, TURBULENCE, TURBULENCE_TOLERANCE
 from wflo_mdao.plant.study import Study
 from wflo_mdao.report.figures.noise import receptor_figures
@@ -38,6 +39,7 @@ def rule_figures(study: Study) -> dict[str, Any]:
         rules.append(_noise(max(receptors, key=lambda each: each["level_dba"] - each["limit_dba"])))
     if study.effective_turbulence:
         found["effective_turbulence"] = (values := effective_turbulence(study)).tolist()
+        found["most_turbulent_turbine"] = study.layout.names[values.argmax()]
         if limit := study.effective_turbulence.limit:
             more = {"unit": "", "tolerance": TURBULENCE_TOLERANCE}
             rules.append(
@@ -50,6 +52,15 @@ def search_rules(outcome: Any) -> list[Rule]:
     """Return the rules that a driver's run adds to those of the study: the rows, and the user's own constraints."""
     rows = _rows(outcome.layout, outcome.details) if outcome.details.get("lattice") else ()
     return [*rows, *map(_constraint, outcome.constraints)]
+
+
+def substation_rules(study: Study, layout: Layout, substations: Any) -> list[Rule]:
+    """Return the rule on the distance from any `substations`, to which only a search holds the turbines it may move."""
+    if substations is None or not isinstance(study.economics, OffshoreEconomics) or layout.fixed.all():
+        return []
+    layout, limit = layout.subset(~layout.fixed), clearance_of(study.economics, study.largest_diameter)
+    distance = shapely.distance(shapely.points(layout.x, layout.y), shapely.multipoints(substations))
+    return [_over_turbines("substation_clearance", "Distance from a substation", AT_LEAST, limit, distance, layout)]
 
 
 def stated(rule: Rule) -> tuple[str, str, str]:

@@ -65,11 +65,12 @@ def evaluate(
           They are None if the study has no uncertainty.
         - `capacity_factor`: the net AEP as a fraction of a whole year at rated power.
         - `rules`: a dict for each rule, with its `limit`, its `worst` value, `where` that is, and whether it is `kept`.
-        - `feasible`: whether the layout keeps to the boundary and the spacing.
+        - `feasible`: whether the layout keeps to the boundary, the spacing and any limits on noise and turbulence.
         - `violations`: a list of messages that say why the layout is not feasible.
 
         A study with noise adds `receptors`: for each its `name`, `x`, `y`, `height_m`, `limit_dba`, `level_dba` and
-        whether the limit is `kept`. A study with `effective_turbulence` adds that key, with a value for each turbine.
+        whether the limit is `kept`. A study with `effective_turbulence` adds that key, with a value for each turbine,
+        and the name of the `most_turbulent_turbine`.
 
         A study that has them adds `air_density_kg_m3`, `losses_percent` (each loss by name) and `uncertainty_percent`
         (all uncertainties together). Blockage is the first of the losses, and also adds `blockage_loss_percent` and
