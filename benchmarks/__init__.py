@@ -1,1 +1,1 @@
-"""Speed and layout quality beside the peers. Run one with `python -m benchmarks.NAME`, on an idle machine."""
+"""Speed and layout quality beside the peers. Run them with `python -m benchmarks`, on an idle machine."""

@@ -1,0 +1,1 @@
+"""The parts that solve the cases of published papers."""

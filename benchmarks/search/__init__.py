@@ -1,0 +1,1 @@
+"""The parts that measure how good a layout a search finds."""

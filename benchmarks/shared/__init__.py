@@ -1,0 +1,1 @@
+"""The sites, searches and models that several parts use."""
