@@ -22,6 +22,7 @@ MAY_IMPORT = {
     "curl": _SHARED | {"downwind"},
     "places": {"simd", "inputs", "downwind"},
     "pairwise": _SHARED | {"places"},
+    "sketch": {"simd", "pairwise"},
     "steering": _SHARED | {"downwind", "curl"},
     "blockage": _SHARED | {"downwind", "places", "yawed_farms"},
     "costs": {"simd", "geometry"},

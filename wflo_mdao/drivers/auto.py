@@ -53,7 +53,7 @@ class AutoDriver(LayoutDriver):
     def _warm_up(self, evaluator: Evaluator) -> None:
         super()._warm_up(evaluator)
         if evaluator.placement:
-            warm_up_auto(evaluator.placement, evaluator.goal)
+            warm_up_auto(evaluator.placement, evaluator.goal, bool(evaluator.coupling))
             if evaluator.coupling:
                 warm_up_walk(evaluator.placement)
 

@@ -10,6 +10,7 @@ They rest on these folders, each of which imports only from the lines above its 
 - `downwind`: the solver for all wake models but one. `pairwise`: a quicker solver for wakes that are independent.
 - `curl`: the solver for that one, the Gauss-curl-hybrid model.
 - `places`: the energy of turbines that each have their own wind rose, which `pairwise` maps too.
+- `sketch`: the pairwise model as tables in single precision, for annealing.
 - `steering`: methods that choose yaw angles.
 
 `blockage` adds to a `Farm` the loss to blockage.

@@ -10,7 +10,7 @@ from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.starts.easing import ease, warm_up_easing
 from wflo_mdao.search.starts.fitting import packed_around
-from wflo_mdao.search.starts.lattice import cut_lattice, packing_lattices
+from wflo_mdao.search.starts.lattice import lattice_rows, packing_lattices
 from wflo_mdao.search.starts.repair import settle
 
 _MOST_ROUNDS = 200
@@ -85,10 +85,9 @@ def _fit_in(run: Run, site: Site, stream: Stream, x: Floats, y: Floats, rounds: 
     for _ in range(rounds):
         if settle(site, stream, x, y, 5, boxes):
             return True
-        packed_x, packed_y, depth = x.copy(), y.copy(), np.zeros(n)
         for lattice in packing_lattices(run.rng, max(1, 2000 // n), site, n) if boxes is None else ():
-            if cut_lattice(site, stream, lattice, packed_x, packed_y, depth):
-                x[:], y[:] = packed_x, packed_y
+            if (row := lattice_rows(site, stream, lattice[None], x, y)[0])[0] == 0:
+                x[:], y[:] = row[1:].reshape(2, n)
                 return True
         run.report()
         if not run.budget.allows():
@@ -100,6 +99,6 @@ def warm_up_repair(placement: Placement) -> None:
     """Call the repair kernels once, so that they compile before the clock starts."""
     site, stream = placement.site._replace(movable=np.arange(2)), np.zeros(1, dtype=np.uint64)
     settle(site._replace(spacing=1e12), stream, np.zeros(2), np.zeros(2), attempts=1)
-    cut_lattice(site, stream, np.zeros(6), *np.zeros((3, 2)))
+    lattice_rows(site, stream, np.zeros((1, 6)), *np.zeros((2, 2)))
     if placement.limits:
         warm_up_easing(site, placement.limits, placement.x, placement.y)

@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from wflo_mdao.physics.geometry.outline import rough_distance
-from wflo_mdao.physics.pairwise import kernels as pairs
-from wflo_mdao.physics.pairwise.model import PairModel, PairState, n_own
 from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.rules.spacing import GROUND, SpacingPlane
-from wflo_mdao.search.problem.site import SLACK, Site, squared_gap, total_cost
+from wflo_mdao.search.problem.site import SLACK, Site, squared_gap
 from wflo_mdao.search.starts.repair import push_apart
 
 # A lattice is six numbers: its angle, the logarithm of its aspect, its skew, two offsets in cells, and the
@@ -67,8 +65,25 @@ def _is_taken(site: Site, x: Floats, y: Floats, depth: Floats, east: float, nort
     return taken
 
 
-@kernel
-def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Floats, depth: Floats) -> bool:
+@inline
+def _make_way(site: Site, x: Floats, y: Floats, depth: Floats, distance: float) -> int:
+    """Drop the shallowest point, and return the turbine that is to take a new one at this depth.
+
+    The movable turbines form a binary heap, with the shallowest first.
+    """
+    movable, node = site.movable, 0
+    while 2 * node + 1 < len(movable):
+        child = 2 * node + 1
+        child += depth[movable[min(child + 1, len(movable) - 1)]] < depth[movable[child]]
+        place, other = movable[node], movable[child]
+        if depth[other] >= distance:
+            break
+        x[place], y[place], depth[place], node = x[other], y[other], depth[other], child
+    return movable[node]
+
+
+@inline
+def _cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Floats, depth: Floats) -> bool:
     """Fill x and y with the lattice points deepest in the site, and repair them. Return False if that fails.
 
     Turbines that may not move keep their x and y, and displace the points about them. `depth` is a work array of shape
@@ -77,15 +92,14 @@ def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Float
     count, n_movable = len(depth), len(site.movable)
     depth[:] = np.inf
     for i in site.movable:
-        depth[i] = 0.0
+        depth[i] = -np.inf
     pitch, stretch = math.sqrt(site.area / count * math.exp(lattice[5])), math.exp(lattice[1] / 2)
     along, across, cos, sin = pitch * stretch, pitch / stretch, math.cos(lattice[0]), math.sin(lattice[0])
     half_width, half_height = site.width / 2 + pitch, site.height / 2 + pitch
     half_along = half_width * abs(cos) + half_height * abs(sin)
     half_across = half_width * abs(sin) + half_height * abs(cos)
-    if 4 * half_along * half_across > _MOST_POINTS * pitch * pitch:
+    if not n_movable or 4 * half_along * half_across > _MOST_POINTS * pitch * pitch:
         return False
-    found, shallowest = 0, 0
     for row in range(math.ceil(-half_across / across - lattice[4]), math.ceil(half_across / across - lattice[4])):
         v, shift = (row + lattice[4]) * across, lattice[3] + row * lattice[2]
         for column in range(math.ceil(-half_along / along - shift), math.ceil(half_along / along - shift)):
@@ -95,28 +109,29 @@ def cut_lattice(site: Site, stream: Stream, lattice: Floats, x: Floats, y: Float
                 continue
             east, north = east + site.west + site.width / 2, north + site.south + site.height / 2
             distance = rough_distance(site.outline, east, north)
-            if distance < -pitch or (found == n_movable and distance <= depth[shallowest]):
+            if distance < -pitch or distance <= depth[site.movable[0]]:
                 continue
             if n_movable < count and _is_taken(site, x, y, depth, east, north, _OWN_CELL * pitch):
                 continue
-            place = site.movable[found] if found < n_movable else shallowest
+            place = _make_way(site, x, y, depth, distance)
             x[place], y[place], depth[place] = east, north, distance
-            found = min(found + 1, n_movable)
-            if found == n_movable:
-                for i in range(count):
-                    shallowest = i if depth[i] < depth[shallowest] else shallowest
-    return found == n_movable and push_apart(site, stream, x, y, count, 30)
+    return depth[site.movable[0]] > -np.inf and push_apart(site, stream, x, y, count, 30)
 
 
 @kernel
-def score_lattices(
-    model: PairModel, site: Site, state: PairState, stream: Stream, lattices: Floats, result: Floats
-) -> None:
-    """Cut and score each lattice. A row of `result` gets the yield (-inf if the cut failed), then x, then y."""
-    n = n_own(model)
+def cut_lattices(site: Site, stream: Stream, lattices: Floats, rows: Floats, depth: Floats) -> None:
+    """Cut a layout from each lattice. Its row gets 0, or -inf if the cut failed, then every x, then every y.
+
+    The rows must already place the turbines that may not move. `depth` is a work array of shape (turbines,).
+    """
+    n = len(depth)
     for k in range(len(lattices)):
-        result[k, 0] = -np.inf
-        if cut_lattice(site, stream, lattices[k], state.x, state.y, result[k, 1 : n + 1]):
-            result[k, 0] = pairs.rescore(model, state) - total_cost(site, state.x, state.y, n)
-            for i in range(n):
-                result[k, 1 + i], result[k, 1 + n + i] = state.x[i], state.y[i]
+        row = rows[k]
+        row[0] = 0.0 if _cut_lattice(site, stream, lattices[k], row[1 : n + 1], row[n + 1 :], depth) else -np.inf
+
+
+def lattice_rows(site: Site, stream: Stream, lattices: Floats, x: Floats, y: Floats) -> Floats:
+    """Return the rows of `cut_lattices`, in which the turbines that may not move stand at x and y."""
+    rows = np.tile(np.concatenate([[0.0], x, y]), (len(lattices), 1))
+    cut_lattices(site, stream, lattices, rows, np.zeros(len(x)))
+    return rows

@@ -34,6 +34,8 @@ def push_apart(site: Site, stream: Stream, x: Floats, y: Floats, count: int, pas
     for _ in range(passes):
         settled = True
         for i in range(count):
+            if has_room(site, x, y, i, i, x[i], y[i]):  # the usual case, and a far quicker loop
+                continue
             for j in range(i):
                 dx, dy = x[i] - x[j], y[i] - y[j]
                 if dx * dx + dy * dy >= reach or squared_gap(site, dx, dy) >= limit:

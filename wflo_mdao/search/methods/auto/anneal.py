@@ -9,17 +9,17 @@ import numpy as np
 
 from wflo_mdao.physics.costs.offshore.links import Links, as_links, links_of
 from wflo_mdao.physics.costs.routing.groups import new_groups
-from wflo_mdao.physics.pairwise import kernels as pairs
-from wflo_mdao.physics.pairwise.model import PairModel, own_count
+from wflo_mdao.physics.pairwise.model import own_count
 from wflo_mdao.physics.simd.stream import Stream, new_stream
+from wflo_mdao.physics.sketch.model import Sketch
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.coupling.confirm import Confirmer, Pace, Walk
-from wflo_mdao.search.methods.auto.anneal_kernel import TRIALS, anneal_lifts, sample_changes
+from wflo_mdao.search.methods.auto.anneal_kernel import TRIALS, Moves, anneal_lifts
 from wflo_mdao.search.methods.auto.cabled_kernel import Record, anneal_cabled_lifts, works_cost
 from wflo_mdao.search.methods.auto.cabling import Cabling
 from wflo_mdao.search.methods.auto.pricing import FIRST_PRICE
 from wflo_mdao.search.problem.limits import Limits
-from wflo_mdao.search.problem.quick import quick_state
+from wflo_mdao.search.problem.quick import QuickModel, quick_state
 from wflo_mdao.search.problem.site import Site
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
@@ -27,6 +27,7 @@ from wflo_mdao.search.runtime.run import Run
 _COOLING, _QUENCH = 1 / 25, 1 / 20
 _SAMPLES = 200
 _BATCH_SECONDS = 0.005  # between looks at the clock
+_FEWEST_BATCHES = 12  # in a task
 _BATCHES_PER_CONFIRMATION = 3
 
 
@@ -54,7 +55,7 @@ class Scored(NamedTuple):
 class QuickProblem(NamedTuple):
     """What the race searches on: the quick model, the site, and the user's components if they must confirm moves."""
 
-    model: PairModel
+    model: QuickModel
     site: Site
     confirmer: Confirmer | None = None
     cabling: Cabling | None = None
@@ -65,9 +66,13 @@ class QuickProblem(NamedTuple):
         violation = self.limits.violation(x, y) if self.limits else 0.0
         return energy - abs(energy) * (1 + violation) if violation else energy
 
+    def gross_state(self, x: Floats, y: Floats) -> tuple[Any, float]:
+        """Return a new state at these positions, and its yield before the turbines pay for their places."""
+        return quick_state(self.model, self.site._replace(cost=np.zeros((0, 0))), x, y)
+
     def scored(self, x: Floats, y: Floats, links: Links | None = None) -> Scored:
         if self.cabling:
-            (state, energy), groups = pairs.loaded_state(self.model, x, y), self.cabling.groups(x, y, links)
+            (state, energy), groups = self.gross_state(x, y), self.cabling.groups(x, y, links)
             energy -= works_cost(self.site, self.cabling.works, groups, state.x, state.y)
             return Scored(self.fined(energy, x, y), x, y, links_of(groups, x, y))
         state, energy = quick_state(self.model, self.site, x, y)
@@ -87,31 +92,41 @@ class Chain(NamedTuple):
         return self.temperature * _COOLING**progress * _QUENCH ** max(0.0, (progress - 0.85) / 0.15)
 
 
-def typical_change(model: PairModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
+def typical_change(model: QuickModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
     """Return the mean change in yield from one move, and the seconds that a move takes.
 
-    The moves are a quarter of the mean distance between turbines.
+    The moves are a quarter of the mean distance between turbines, or shorter if hardly any of those have room.
     """
-    state, changes = pairs.loaded_state(model, layout.x, layout.y)[0], np.zeros(_SAMPLES)
-    started = time.perf_counter()
-    sample_changes(model, site, state, stream, math.sqrt(site.area / len(layout.x)) / 4, changes)
-    return max(float(np.abs(changes).mean()), 1e-12), (time.perf_counter() - started) / (3 * _SAMPLES)
+    state, energy = quick_state(model, site, layout.x, layout.y)
+    unused, length = np.full(1 + 2 * len(layout.x), np.inf), math.sqrt(site.area / len(layout.x)) / 4 / site.diameter
+    for shrinking in (1.0, 0.25, 0.05):
+        moves, changes = Moves(1e-30, 1.0, 1, shrinking * length, shrinking * length, 0.0), np.zeros(2)
+        started = time.perf_counter()
+        energy = anneal_lifts(model, site, state, stream, _SAMPLES, moves, energy, unused, changes, None)
+        if changes[0] >= _SAMPLES / 20:
+            break
+    seconds = (time.perf_counter() - started) / (2 * _SAMPLES + changes[0])
+    return max(float(changes[1] / max(changes[0], 1)) / shrinking, 1e-12), float(seconds)
 
 
 def anneal_task(
     quick: QuickProblem, chain: Chain, span: tuple[float, float], stream: Stream, allowance: Allowance
 ) -> tuple[Scored, Scored, int]:
     """Anneal one chain through a `span` of its cooling. Return the last layout, the best, and the move count."""
-    started, moves, n = time.monotonic(), 0, own_count(quick.model)
-    batch = max(1, min(int(moves_in_a_second(quick.model) * _BATCH_SECONDS / TRIALS), 4 * n))
+    started, moves, rate = time.monotonic(), 0, moves_in_a_second(quick.model)
+    batch = max(1, int(rate * _BATCH_SECONDS / TRIALS))
+    if quick.confirmer or quick.cabling:  # their batches are at one temperature
+        batch = min(batch, 4 * own_count(quick.model))
     if quick.confirmer:
         return _anneal_confirmed(quick, chain, span, stream, allowance, _BATCHES_PER_CONFIRMATION * batch * TRIALS)
     if quick.cabling and allowance.evaluations < TRIALS:  # setting up the cables would cost more than the whole task
         return chain.layout, chain.layout, 0
     walker = (_CabledWalker if quick.cabling else _Walker)(quick, chain.layout, stream)
     while (progress := allowance.fraction(started, moves)) < 1 and moves + TRIALS <= allowance.evaluations:
-        lifts = int(min(batch, (allowance.evaluations - moves) / TRIALS))
-        walker.lift(lifts, chain.temperature_at(span[0] + progress * (span[1] - span[0])))
+        expected = min(allowance.evaluations, allowance.seconds * rate) / TRIALS  # lifts in the whole task
+        lifts = max(1, int(min(batch, expected / _FEWEST_BATCHES, (allowance.evaluations - moves) / TRIALS)))
+        ends = (progress, min(progress + lifts / expected, 1.0))
+        walker.lift(lifts, *(chain.temperature_at(span[0] + end * (span[1] - span[0])) for end in ends))
         moves += lifts * TRIALS
     return *walker.last_and_best(), moves
 
@@ -128,9 +143,11 @@ class _Walker:
         self._best = np.r_[quick.fined(self._energy, x, y), x, y]
         self._tally = quick.limits and quick.limits.tally(x, y, FIRST_PRICE)
 
-    def lift(self, count: int, temperature: float) -> None:
-        given = (self._model, self._site, self._state, self._stream, count, TRIALS)
-        self._energy = anneal_lifts(*given, temperature, self._energy, self._best, self._tally)
+    def lift(self, count: int, temperature: float, final: float) -> None:
+        """Make `count` lifts while the temperature falls to `final`."""
+        moves = Moves(float(temperature), float(final / temperature) ** (1 / count) if temperature else 1.0)
+        given = (self._model, self._site, self._state, self._stream, count, moves)
+        self._energy = anneal_lifts(*given, self._energy, self._best, np.zeros(2), self._tally)
 
     def last_and_best(self) -> tuple[Scored, Scored]:
         n = own_count(self._model)
@@ -144,12 +161,12 @@ class _CabledWalker(_Walker):
         assert quick.cabling is not None
         self._model, self._site, self._stream, self._cabling = quick.model, quick.site, stream, quick.cabling
         self._groups = groups = quick.cabling.groups(layout.x, layout.y, layout.links)
-        self._state, energy = pairs.loaded_state(quick.model, layout.x, layout.y)
+        self._state, energy = quick.gross_state(layout.x, layout.y)
         self._energy = energy - works_cost(quick.site, quick.cabling.works, groups, self._state.x, self._state.y)
         self._begin_at(quick, layout.x, layout.y)
         self._record = Record(self._best, groups.group_of.copy(), groups.substations.copy())
 
-    def lift(self, count: int, temperature: float) -> None:
+    def lift(self, count: int, temperature: float, final: float) -> None:
         given = (self._model, self._site, self._cabling.works, self._state, self._groups, self._stream, count)
         temperatures = (float(temperature), float(self._cabling.warmth * temperature))
         self._energy = anneal_cabled_lifts(*given, temperatures, self._energy, self._record, self._tally)
@@ -167,14 +184,15 @@ def _anneal_confirmed(
     """Anneal one layout, and check each batch of at most `limit` moves on the user's components before keeping it."""
     (model, site, confirmer, _, limits), started, moves, n = quick, time.monotonic(), 0, len(chain.layout.x)
     assert confirmer is not None
+    assert not isinstance(model, Sketch)
     state, energy = quick_state(model, site, chain.layout.x, chain.layout.y)
     walk, rng = Walk(confirmer, model, state, energy, Pace()), np.random.default_rng(stream)
     unused = np.full(1 + 2 * n, np.inf)
 
     def propose(count: int, slack: float, energy: float) -> float:
-        lifts, trials = max(count // TRIALS, 1), min(count, TRIALS)
+        lifts, kinds = max(count // TRIALS, 1), Moves(float(temperature + slack), trials=min(count, TRIALS))
         tally = limits and limits.tally(state.x[:n], state.y[:n])  # anew, since the last moves may have been undone
-        return anneal_lifts(model, site, state, stream, lifts, trials, temperature + slack, energy, unused, tally)
+        return anneal_lifts(model, site, state, stream, lifts, kinds, energy, unused, np.zeros(2), tally)
 
     def ranked() -> Scored:
         x, y = state.x[:n].copy(), state.y[:n].copy()
@@ -190,11 +208,13 @@ def _anneal_confirmed(
     return last, best, moves
 
 
-def moves_in_a_second(model: PairModel) -> float:
+def moves_in_a_second(model: QuickModel) -> float:
     """Estimate how many moves one core scores in a second.
 
     Unlike a measurement, the estimate is the same on every machine, so results may depend on it.
     """
+    if isinstance(model, Sketch):
+        return 8e7 / (len(model.kind) + 15)
     return 1.5e9 / (len(model.kind) * (len(model.sin) + 50))
 
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from wflo_mdao.physics.costs.offshore.substations import Mooring, export_cost, is_clear, shift_substation
 from wflo_mdao.physics.costs.routing.groups import Groups, group_cost, join, leave, regroup
-from wflo_mdao.physics.pairwise.kernels import worth
-from wflo_mdao.physics.pairwise.model import PairModel, PairState, n_own
+from wflo_mdao.physics.pairwise.model import n_own
 from wflo_mdao.physics.rules.tally import Tally
 from wflo_mdao.physics.simd.jit import inline, kernel
 from wflo_mdao.physics.simd.stream import Stream, uniform
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.search.methods.auto.anneal_kernel import JUMP_SHARE, SWAP_SHARE, TRIALS, swap
 from wflo_mdao.search.methods.auto.pricing import accepts, accepts_move, accepts_swap, reprice
+from wflo_mdao.search.problem.quick import QuickModel, QuickState, quick_worth
 from wflo_mdao.search.problem.site import Site, has_room, place_cost, random_point, random_step, random_turbine
 
 _REGROUPINGS = 4 * TRIALS  # after each lift
@@ -49,7 +49,7 @@ def works_cost(site: Site, works: Works, groups: Groups, x: Floats, y: Floats) -
 
 
 @inline
-def _joining_cost(groups: Groups, state: PairState, i: int, group: int) -> float:
+def _joining_cost(groups: Groups, state: QuickState, i: int, group: int) -> float:
     """Return what the absent turbine i, where `state` has it, adds to the cost of a group with room."""
     join(groups, i, group)
     cost = group_cost(groups, group, state.x, state.y)
@@ -58,7 +58,7 @@ def _joining_cost(groups: Groups, state: PairState, i: int, group: int) -> float
 
 
 @inline
-def _nearest_with_room(groups: Groups, state: PairState, x: float, y: float, otherwise: int) -> int:
+def _nearest_with_room(groups: Groups, state: QuickState, x: float, y: float, otherwise: int) -> int:
     """Return the group of the turbine nearest to (x, y) whose cable can carry one more."""
     found, least = otherwise, np.inf
     for j in range(len(groups.group_of)):
@@ -70,10 +70,10 @@ def _nearest_with_room(groups: Groups, state: PairState, x: float, y: float, oth
 
 @inline
 def _move(
-    model: PairModel,
+    model: QuickModel,
     site: Site,
     works: Works,
-    state: PairState,
+    state: QuickState,
     groups: Groups,
     stream: Stream,
     i: int,
@@ -85,7 +85,7 @@ def _move(
     leave(groups, i)
     without = group_cost(groups, group, state.x, state.y)
     cable, groups.cost[group] = groups.cost[group] - without, without
-    before = value = worth(model, state, i, x, y, -1.0, True) - works.scale[i] * place_cost(site, x, y) - cable
+    before = value = quick_worth(model, state, i, x, y, -1.0, True) - works.scale[i] * place_cost(site, x, y) - cable
     jumping, clearance = uniform(stream) < JUMP_SHARE, works.mooring.clearance if works.shifts else 0.0
     for _ in range(TRIALS):
         new_x, new_y = random_point(site, stream) if jumping else random_step(site, stream, x, y)
@@ -95,17 +95,17 @@ def _move(
             state.x[i], state.y[i] = new_x, new_y
             new_cable = _joining_cost(groups, state, i, new_group)
             paid = works.scale[i] * place_cost(site, new_x, new_y) + new_cable
-            new_value = worth(model, state, i, new_x, new_y, 1.0, False) - paid
+            new_value = quick_worth(model, state, i, new_x, new_y, 1.0, False) - paid
             if accepts_move(tally, stream, i, new_x, new_y, new_value - value, heat):
                 x, y, group, cable, value = new_x, new_y, new_group, new_cable, new_value
-    worth(model, state, i, x, y, 1.0, True)
+    quick_worth(model, state, i, x, y, 1.0, True)
     join(groups, i, group)
     groups.cost[group] += cable
     return value - before
 
 
 @inline
-def _swap(model: PairModel, site: Site, works: Works, state: PairState, groups: Groups, i: int, j: int) -> float:
+def _swap(model: QuickModel, site: Site, works: Works, state: QuickState, groups: Groups, i: int, j: int) -> float:
     """Exchange the places and the cables of two turbines, and return the gain in the farm's net yield."""
     deeper = place_cost(site, state.x[j], state.y[j]) - place_cost(site, state.x[i], state.y[i])
     own, other = groups.group_of[i], groups.group_of[j]
@@ -118,10 +118,10 @@ def _swap(model: PairModel, site: Site, works: Works, state: PairState, groups: 
 
 @kernel
 def anneal_cabled_lifts(
-    model: PairModel,
+    model: QuickModel,
     site: Site,
     works: Works,
-    state: PairState,
+    state: QuickState,
     groups: Groups,
     stream: Stream,
     n_lifts: int,

@@ -14,6 +14,8 @@ from scipy.spatial import KDTree
 from wflo_mdao.physics.costs.offshore.links import Links
 from wflo_mdao.physics.pairwise.kernels import loaded_state
 from wflo_mdao.physics.simd.stream import new_stream
+from wflo_mdao.physics.sketch.model import Sketch
+from wflo_mdao.physics.sketch.tables import sketched, suits_sketch
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.coupling.confirm import Confirmer
 from wflo_mdao.search.methods.auto.anneal import Chain, QuickProblem, Scored, anneal, typical_change
@@ -38,7 +40,7 @@ class Race:
         self._run, self._placement, self._site = run, placement, placement.site
         self._width = run.workers.width(run.budget)
         if "fitted_at" in run.memory:
-            self._quick = fitted_problem(run, placement, *run.memory["fitted_at"])
+            self._quick = quickened(fitted_problem(run, placement, *run.memory["fitted_at"]), placement)
         else:
             x, y = placement.positions(run.best.design)
             settle(self._site, new_stream(run.rng), x, y, attempts=3)
@@ -135,7 +137,7 @@ class Race:
 
     def _fit(self, layouts: list[Scored]) -> None:
         """Fit the quick model at the first of the given layouts, and make those layouts the leaders."""
-        self._quick = fitted_problem(self._run, self._placement, layouts[0].x, layouts[0].y)
+        self._quick = quickened(fitted_problem(self._run, self._placement, layouts[0].x, layouts[0].y), self._placement)
         self._run.memory = self._run.memory | {"fitted_at": layouts[0][1:3], "leaders": []}
         self._add([self._quick.scored(*layout[1:]) for layout in layouts])
 
@@ -150,6 +152,17 @@ class Race:
             if len(kept) == 8 * self._width:
                 break
         self._run.memory = self._run.memory | {"leaders": kept}
+
+
+def quickened(quick: QuickProblem, placement: Placement) -> QuickProblem:
+    """Return the problem on the sketch of its model, if it has one.
+
+    The model before any fit decides that, so that every fit uses the kernels that were compiled before the search.
+    """
+    if quick.confirmer or isinstance(quick.model, Sketch) or not suits_sketch(placement.farm.search_model()):
+        return quick
+    site = placement.site
+    return quick._replace(model=sketched(quick.model, (site.west + site.width / 2, site.south + site.height / 2)))
 
 
 def fitted_problem(run: Run, placement: Placement, x: Floats, y: Floats) -> QuickProblem:

@@ -6,17 +6,17 @@ import time
 import numpy as np
 
 from wflo_mdao.physics.geometry.outline import boundary_margins
-from wflo_mdao.physics.pairwise.model import new_state, own_count
+from wflo_mdao.physics.pairwise.model import own_count
 from wflo_mdao.physics.simd.stream import Stream, new_stream
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.methods.auto.anneal import QuickProblem, Scored, moves_in_a_second
 from wflo_mdao.search.methods.shared.scoring import Positions
 from wflo_mdao.search.problem.limits import VIOLATION_COST
-from wflo_mdao.search.problem.quick import quick_state
+from wflo_mdao.search.problem.quick import new_quick_state, quick_state, score_layouts
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.starts.easing import nudge
-from wflo_mdao.search.starts.lattice import nearby_lattices, random_lattices, score_lattices, stretched_lattices
+from wflo_mdao.search.starts.lattice import lattice_rows, nearby_lattices, random_lattices, stretched_lattices
 
 _POOL = 96
 _LATTICE_COLUMNS = 6
@@ -34,8 +34,7 @@ def lattice_task(
     """
     model, site, confirmer, _, limits = quick
     started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), own_count(model), 0
-    state, stream, found = new_state(model), new_stream(rng), [pool]
-    state.x[:n], state.y[:n] = start
+    state, stream, found = new_quick_state(model), new_stream(rng), [pool]
     batch = int(np.clip(0.015 * moves_in_a_second(model) / n, 1, 200))
     pinned = np.delete(start, site.movable, axis=1)
     n_off_site = np.sum(boundary_margins(site.outline, *pinned)[0] < -site.spacing / 2)
@@ -48,8 +47,8 @@ def lattice_task(
         if len(pool):
             near = rng.random(len(lattices)) < 0.5
             lattices[near] = nearby_lattices(rng, pool[rng.integers(len(pool), size=near.sum()), :_LATTICE_COLUMNS])
-        result = np.zeros((len(lattices), 1 + 2 * n))
-        score_lattices(model, site, state, stream, lattices, result)
+        result = lattice_rows(site, stream, lattices, *start)
+        score_layouts(model, site, state, result)
         if limits:
             _keep_limits(quick, stream, result, -np.inf if confirmer else floor)
         for row in result if confirmer else ():

@@ -9,12 +9,11 @@ import numpy as np
 from wflo_mdao.physics.costs.offshore.links import Links
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.pairwise.frozen import wakes_are_independent
-from wflo_mdao.physics.simd.stream import new_stream
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.methods.auto.anneal import Chain, QuickProblem, Scored, anneal_task, typical_change
 from wflo_mdao.search.methods.auto.anneal_kernel import TRIALS
 from wflo_mdao.search.methods.auto.cabling import priced_site
-from wflo_mdao.search.methods.auto.race import Race
+from wflo_mdao.search.methods.auto.race import Race, quickened
 from wflo_mdao.search.methods.auto.seeding import lattice_task
 from wflo_mdao.search.methods.gradient import descend
 from wflo_mdao.search.problem.goal import Goal
@@ -104,30 +103,34 @@ def _kicked(run: Run) -> Floats:
     can_descend = run.may_linearise(count=2)
     if placement is None or (can_descend and rng.random() < 0.5):
         return design + 10 ** rng.uniform(-1, 0) * rng.normal(size=len(design))
-    (x, y), site, stream = placement.positions(design), placement.site, new_stream(rng)
+    (x, y), site = placement.positions(design), placement.site
     i = rng.choice(site.movable)
-    x[i], y[i] = random_point(site, stream) if can_descend else random_step(site, stream, x[i], y[i])
+    if can_descend:
+        x[i], y[i] = rng.uniform([site.west, site.south], [site.west + site.width, site.south + site.height])
+    else:
+        x[i], y[i] = [x[i], y[i]] + site.diameter * 10 ** rng.uniform(-2, 0.3) * rng.normal(size=2)
     return placement.design(design, x, y)
 
 
-def warm_up_auto(placement: Placement, goal: Goal | None = None) -> None:
+def warm_up_auto(placement: Placement, goal: Goal | None = None, is_coupled: bool = False) -> None:
     """Call each kernel of `auto` once, so that it compiles before the clock starts."""
-    model, site, stream = (
-        placement.farm.search_model(placement.x, placement.y),
-        placement.site,
-        np.zeros(1, dtype=np.uint64),
-    )
-    layout = Scored(0.0, placement.x, placement.y)
-    lattice_task(
-        QuickProblem(model, site), (layout.x, layout.y), np.zeros((0, 7 + 2 * len(layout.x))), 0, Allowance(np.inf, 1)
-    )
-    random_step(site, stream, *random_point(site, stream))
-    typical_change(model, site, layout, stream)
-    site, cabling = priced_site(placement, goal and goal.on(placement.farm), layout.x, layout.y)
-    anneal_task(
-        QuickProblem(model, site, cabling=cabling, limits=placement.limits),
-        Chain(layout, 1.0),
-        (0.0, 1.0),
-        stream,
-        Allowance(np.inf, TRIALS),
-    )
+    stream, layout = np.zeros(1, dtype=np.uint64), Scored(0.0, placement.x, placement.y)
+    plain = _unfitted_problem(placement, goal)
+    for quick in (quickened(plain, placement), plain)[: 1 + is_coupled]:
+        bare = QuickProblem(quick.model, placement.site)
+        lattice_task(bare, (layout.x, layout.y), np.zeros((0, 7 + 2 * len(layout.x))), 0, Allowance(np.inf, 1))
+        typical_change(bare.model, bare.site, layout, stream)
+        anneal_task(quick, Chain(layout, 1.0), (0.0, 1.0), stream, Allowance(np.inf, TRIALS))
+    if is_coupled:
+        random_step(placement.site, stream, *random_point(placement.site, stream))
+
+
+def warm_up_anneal(placement: Placement, goal: Goal | None = None) -> None:
+    """Compile only the anneal, on the pairwise model."""
+    chain, stream = Chain(Scored(0.0, placement.x, placement.y), 1.0), np.zeros(1, dtype=np.uint64)
+    anneal_task(_unfitted_problem(placement, goal), chain, (0.0, 1.0), stream, Allowance(np.inf, TRIALS))
+
+
+def _unfitted_problem(placement: Placement, goal: Goal | None) -> QuickProblem:
+    site, cabling = priced_site(placement, goal and goal.on(placement.farm), placement.x, placement.y)
+    return QuickProblem(placement.farm.search_model(), site, cabling=cabling, limits=placement.limits)

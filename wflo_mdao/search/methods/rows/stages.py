@@ -14,7 +14,7 @@ from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.methods.auto.anneal import moves_in_a_second
 from wflo_mdao.search.methods.auto.anneal_kernel import TRIALS
 from wflo_mdao.search.methods.auto.race import fitted_problem
-from wflo_mdao.search.methods.auto.stages import warm_up_auto
+from wflo_mdao.search.methods.auto.stages import warm_up_anneal
 from wflo_mdao.search.methods.rows.filling import Board, charge_for_places, fill
 from wflo_mdao.search.methods.rows.form import RowForm
 from wflo_mdao.search.methods.rows.lattice import Lattice, Points
@@ -223,7 +223,7 @@ def warm_up_rows(placement: Placement, goal: Goal | None) -> None:
     """Call each kernel of the search for rows once, so that it compiles before the clock starts."""
     site, model = placement.site, placement.farm.search_model()
     placement.farm.turbine_aep(placement.x, placement.y)
-    warm_up_auto(placement, goal)
+    warm_up_anneal(placement, goal)
     warm_up_losses(model)
     losses, one = Losses(np.zeros((2, 2)), 1.0, 1.0, 1.0), np.zeros(1, dtype=np.int64)
     nodes = Nodes(placement.x[:1] + 1j * placement.y[:1], one, one, 0.0)
