@@ -9,7 +9,7 @@ number h + n/2 is the opposite of number h. The wake of turbine i on j in one of
 wake of j on i in the other.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,8 +75,8 @@ class PairState(NamedTuple):
     d_place: Floats  # (turbine, 2, lane), scratch: adjoints of x and y
 
 
-def own_count(model: PairModel) -> int:
-    """Return the number of the farm's own turbines, which leaves out the neighbours."""
+def own_count(model: Any) -> int:
+    """Return the number of the farm's own turbines in a model or its sketch, which leaves out the neighbours."""
     return len(model.kind) - model.neighbours.shape[1]
 
 

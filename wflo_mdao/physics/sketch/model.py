@@ -1,9 +1,9 @@
 """The arrays of the sketch, which scores a pair of turbines in sixteen wind directions at once.
 
 The sketch's *headings* are evenly spaced around the compass, and no finer than the wakes' widths call for. A wake is
-read from a table by the distance between the two turbines and by the *phase*, which is where their bearing falls between
-two headings. One entry holds the strip of headings around that bearing. Only a near turbine's wake is wider, and has
-further strips to each side, its *wings*.
+read from a table by the distance between the two turbines and by the *phase*, which is where their bearing falls
+between two headings. One entry holds the strip of headings around that bearing. Only a near turbine's wake is wider,
+and has further strips to each side, its *wings*.
 
 The wakes' terms are summed as integers. So lifting a turbine takes away exactly what putting it down has added, where
 floats would leave a remainder that the square root of a total would magnify.

@@ -4,13 +4,14 @@ import math
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wflo_mdao.physics.pairwise.kernels import loaded_state
 from wflo_mdao.physics.pairwise.model import PairModel
 from wflo_mdao.physics.simd.lanes import WIDTH, padded
 from wflo_mdao.physics.simd.piecewise import Sampled
 from wflo_mdao.physics.sketch.model import BEHIND, DEEPEST, DEGREE, DISTANCES, MOST_HEADINGS, POWER_STRIDE, Sketch
-from wflo_mdao.physics.sketch.strips import STRIP, new_strips, whole_strips
+from wflo_mdao.physics.sketch.strips import STRIP, Singles, new_strips, whole_strips
 from wflo_mdao.plant.checks.values import Floats
 
 _MOST_KINDS = 6  # there is a table of wakes for each pair of them
@@ -69,8 +70,8 @@ def sketched(model: PairModel, origin: tuple[float, float]) -> Sketch:
         n_wings=n_wings,
         first_heading=float(turns[0] * n_headings % 1),
         knee=_KNEE * diameter,
-        wide_within=1.001 * float(distances[max(np.argmax(wings > 0) - 1, 0)]) * bool(n_wings),
-        reach=float(distances[max(np.argmin(is_faint) - 1, 0)]),
+        wide_within=1.001 * float(distances[max(int(np.argmax(wings > 0)) - 1, 0)]) * bool(n_wings),
+        reach=float(distances[max(int(np.argmin(is_faint)) - 1, 0)]),
         origin=(float(origin[0]), float(origin[1])),
         unit=float(unit),
         blend=float(model.blend),
@@ -78,13 +79,13 @@ def sketched(model: PairModel, origin: tuple[float, float]) -> Sketch:
     )
 
 
-def _flat(table: Floats) -> Floats:
-    flat: Floats = new_strips(table.size, np.float32)
+def _flat(table: Floats) -> Singles:
+    flat: Singles = new_strips(table.size, np.float32)
     flat[:] = table.ravel()
     return flat
 
 
-def _is_used(model: PairModel) -> Floats:
+def _is_used(model: PairModel) -> NDArray[np.bool_]:
     return np.hypot(model.sin, model.cos) > 0
 
 
@@ -129,7 +130,7 @@ def _wake_terms(model: PairModel, source: int, target: int, offsets: Floats) -> 
     probe = model._replace(
         sin=points.imag.copy(),
         cos=points.real.copy(),
-        heading_range=np.full_like(model.heading_range, count) * [0, 1],
+        heading_range=np.tile(np.array([0, count], model.heading_range.dtype), (len(model.heading_range), 1)),
         block_heading=(np.arange(0, count + 8 * WIDTH, WIDTH) % count).astype(np.uint32),
         opposite=np.arange(count, dtype=np.uint32),
         kind=np.array([target, source], dtype=np.uint32),

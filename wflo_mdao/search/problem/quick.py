@@ -46,7 +46,7 @@ def new_quick_state(model: QuickModel) -> Any:
 
 @kernel
 def score_layouts(model: QuickModel, site: Site, state: QuickState, rows: Floats) -> None:
-    """Put the net yield in each row of `rows`, before its every x and every y. Rows that begin with -inf are skipped."""
+    """Put the net yield in each row, before its every x and every y. Rows that begin with -inf are skipped."""
     n = n_own(model)
     for k in range(len(rows)):
         if rows[k, 0] > -np.inf:

@@ -25,9 +25,10 @@ from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
 
 _COOLING, _QUENCH = 1 / 25, 1 / 20
+_SHORTEST_STEP, _JUMP_SHARE = 0.4, 1.2  # diameters, and of lifts; at a temperature of one typical change
 _SAMPLES = 200
 _BATCH_SECONDS = 0.005  # between looks at the clock
-_FEWEST_BATCHES = 12  # in a task
+_FEWEST_BATCHES = 5  # in a task
 _BATCHES_PER_CONFIRMATION = 3
 
 
@@ -55,7 +56,7 @@ class Scored(NamedTuple):
 class QuickProblem(NamedTuple):
     """What the race searches on: the quick model, the site, and the user's components if they must confirm moves."""
 
-    model: QuickModel
+    model: Any  # a PairModel, or its Sketch
     site: Site
     confirmer: Confirmer | None = None
     cabling: Cabling | None = None
@@ -82,14 +83,30 @@ class QuickProblem(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """A layout to anneal, and the temperature in GWh at which to begin."""
+    """A layout to anneal, and the temperature in GWh at which to begin.
+
+    Given the typical `change` in GWh that a move makes, the moves follow the temperature.
+    """
 
     layout: Scored
     temperature: float
+    change: float | None = None
 
     def temperature_at(self, progress: float) -> float:
         """Return the temperature at a progress from 0 to 1. It falls geometrically, and faster at the end."""
         return self.temperature * _COOLING**progress * _QUENCH ** max(0.0, (progress - 0.85) / 0.15)
+
+    def moves(self, first: float, last: float, n_lifts: int) -> Moves:
+        """Return the moves of a batch of lifts that runs from one progress to another."""
+        hottest, coldest = float(self.temperature_at(first)), float(self.temperature_at(last))
+        moves = Moves(hottest, (coldest / hottest) ** (1 / n_lifts) if hottest else 1.0)
+        if not self.change:
+            return moves
+        # A turbine in a hollow wanders by the root of the temperature, and jumps succeed only while the farm is warm.
+        wander = (hottest * coldest) ** 0.25 / math.sqrt(self.change)
+        shortest = float(np.clip(_SHORTEST_STEP * wander, 0.005, 0.5))
+        jump_share = float(np.clip(_JUMP_SHARE * wander, 0.02, 0.5))
+        return moves._replace(shortest=shortest, longest=min(40 * shortest, moves.longest), jump_share=jump_share)
 
 
 def typical_change(model: QuickModel, site: Site, layout: Scored, stream: Stream) -> tuple[float, float]:
@@ -126,8 +143,9 @@ def anneal_task(
         expected = min(allowance.evaluations, allowance.seconds * rate) / TRIALS  # lifts in the whole task
         lifts = max(1, int(min(batch, expected / _FEWEST_BATCHES, (allowance.evaluations - moves) / TRIALS)))
         ends = (progress, min(progress + lifts / expected, 1.0))
-        walker.lift(lifts, *(chain.temperature_at(span[0] + end * (span[1] - span[0])) for end in ends))
+        walker.lift(lifts, chain.moves(*(span[0] + end * (span[1] - span[0]) for end in ends), lifts))
         moves += lifts * TRIALS
+        rate = moves / max(time.monotonic() - started, 1e-3 * moves / rate)  # without a time limit it has no effect
     return *walker.last_and_best(), moves
 
 
@@ -143,9 +161,7 @@ class _Walker:
         self._best = np.r_[quick.fined(self._energy, x, y), x, y]
         self._tally = quick.limits and quick.limits.tally(x, y, FIRST_PRICE)
 
-    def lift(self, count: int, temperature: float, final: float) -> None:
-        """Make `count` lifts while the temperature falls to `final`."""
-        moves = Moves(float(temperature), float(final / temperature) ** (1 / count) if temperature else 1.0)
+    def lift(self, count: int, moves: Moves) -> None:
         given = (self._model, self._site, self._state, self._stream, count, moves)
         self._energy = anneal_lifts(*given, self._energy, self._best, np.zeros(2), self._tally)
 
@@ -166,9 +182,9 @@ class _CabledWalker(_Walker):
         self._begin_at(quick, layout.x, layout.y)
         self._record = Record(self._best, groups.group_of.copy(), groups.substations.copy())
 
-    def lift(self, count: int, temperature: float, final: float) -> None:
+    def lift(self, count: int, moves: Moves) -> None:
         given = (self._model, self._site, self._cabling.works, self._state, self._groups, self._stream, count)
-        temperatures = (float(temperature), float(self._cabling.warmth * temperature))
+        temperatures = (moves.temperature, float(self._cabling.warmth * moves.temperature))
         self._energy = anneal_cabled_lifts(*given, temperatures, self._energy, self._record, self._tally)
 
     def last_and_best(self) -> tuple[Scored, Scored]:
@@ -184,7 +200,6 @@ def _anneal_confirmed(
     """Anneal one layout, and check each batch of at most `limit` moves on the user's components before keeping it."""
     (model, site, confirmer, _, limits), started, moves, n = quick, time.monotonic(), 0, len(chain.layout.x)
     assert confirmer is not None
-    assert not isinstance(model, Sketch)
     state, energy = quick_state(model, site, chain.layout.x, chain.layout.y)
     walk, rng = Walk(confirmer, model, state, energy, Pace()), np.random.default_rng(stream)
     unused = np.full(1 + 2 * n, np.inf)
@@ -229,7 +244,7 @@ def anneal(
     n_rounds = run.workers.rounds(run.budget, until, moves_in_a_second(quick.model), 30 * run.evaluation_seconds)
     state = None if detour else run.memory.get("round")
     if state is None:
-        layouts, temperatures = zip(*chains(), strict=True)
+        layouts, temperatures, _ = zip(*chains(), strict=True)
         state = (0.0, n_rounds, temperatures, layouts, layouts, -np.inf)
     progress, rounds_left, temperatures, *both, offered = state
     current, best = ([Scored.restored(layout) for layout in layouts] for layouts in both)
@@ -238,7 +253,8 @@ def anneal(
             break
         allowance = run.workers.share(run.budget, until, left, len(current))
         span = (progress, progress := 1 - (1 - progress) * (left - 1) / left)
-        tasks = [(quick, chain, span, new_stream(run.rng), allowance) for chain in map(Chain, current, temperatures)]
+        going = (Chain(*each, run.memory.get("change")) for each in zip(current, temperatures, strict=True))
+        tasks = [(quick, chain, span, new_stream(run.rng), allowance) for chain in going]
         results = run.workers.map(anneal_task, tasks)
         run.budget.evaluations += sum(moves for _, _, moves in results)
         current = [last for last, _, _ in results]

@@ -29,6 +29,8 @@ from wflo_mdao.search.starts.repair import settle
 _HOT = (0.6, 0.3)
 _COOL = (0.1, 0.03)
 _BRIEF_MOVES = 400  # for each turbine, in the anneal of a lattice
+_RESTART_MOVES = 10_000  # for each turbine, in one of many hot anneals
+_CLOSE = 1.0  # typical changes by which heat may trail the lattices, and still be tried again
 _TRIAL_SHARE = 0.2  # of the race, for trying both ways
 _LATTICE_CYCLES = 6
 
@@ -65,7 +67,7 @@ class Race:
         chains = self._chains([self._quick.scored(x, y, links)], temperatures, self._width)
         return anneal(self._run, self._tempered(), lambda: chains, until, detour=True)
 
-    def _plan(self) -> Iterator[tuple[Callable[[float], None], float]]:
+    def _plan(self) -> Iterator[tuple[Callable[[float], object], float]]:
         """Yield each step of the race, with the share of the race's budget that is spent when the step ends."""
         yield self._search_lattices, 0.25 * _TRIAL_SHARE
         yield lambda until: self.measure(), 0.25 * _TRIAL_SHARE
@@ -78,7 +80,11 @@ class Race:
         length = (1 - _TRIAL_SHARE) / _LATTICE_CYCLES
         for cycle in range(_LATTICE_CYCLES):
             begins = _TRIAL_SHARE + cycle * length
-            if cycle < _LATTICE_CYCLES - 1:
+            if cycle < _LATTICE_CYCLES - 1 and self._run.memory.get("heat_is_close"):
+                yield self._search_lattices, begins + 0.08 * length
+                yield self._warm_lattices, begins + 0.2 * length
+                yield self._restart_hot, begins + 0.9 * length
+            elif cycle < _LATTICE_CYCLES - 1:
                 yield self._search_lattices, begins + 0.3 * length
                 yield self._warm_lattices, begins + 0.7 * length
             yield self._rewarm_leaders, begins + length
@@ -99,27 +105,36 @@ class Race:
         """Anneal the best layout and the best unused lattices briefly, at low temperatures."""
 
         def chains() -> list[Chain]:
-            run, width = self._run, self._width
-            left = run.budget.left(until)
-            moves = min(left.evaluations, left.seconds * run.workers.count / run.memory["move_seconds"])
-            count = width * int(np.clip(moves / (_BRIEF_MOVES * len(self._site.movable) * width), 1, 48))
+            count, change = self._chain_count(until, _BRIEF_MOVES), self._run.memory["change"]
             layouts = (self.leaders[:1] + self._lattices(count - 1)) * count
-            return [Chain(layouts[k], _COOL[-1 - k % len(_COOL)] * run.memory["change"]) for k in range(count)]
+            return [Chain(layouts[k], _COOL[-1 - k % len(_COOL)] * change) for k in range(count)]
 
         self._anneal(chains, until)
 
     def _try_heat(self, until: float) -> None:
         """Anneal the first layouts from high temperatures, and note whether that beats the cool lattices."""
         best_cool, starts = self.leaders[0].energy, [Scored.restored(each) for each in self._run.memory["starts"]]
-        self._anneal(lambda: self._chains(starts, _HOT, max(self._width, len(_HOT))), until)
-        self._run.memory = self._run.memory | {"heat_wins": self.leaders[0].energy > best_cool, "starts": None}
+        count = max(self._chain_count(until, _RESTART_MOVES), len(_HOT))
+        lead = max(hot.energy for hot in self._anneal(lambda: self._chains(starts, _HOT, count), until)) - best_cool
+        is_close = bool(lead > -_CLOSE * self._run.memory["change"])
+        self._run.memory = self._run.memory | {"heat_wins": lead > 0, "heat_is_close": is_close, "starts": None}
+
+    def _restart_hot(self, until: float) -> None:
+        self._anneal(lambda: self._chains(self.leaders, _HOT[-1:], self._chain_count(until, _RESTART_MOVES)), until)
+
+    def _chain_count(self, until: float, length: float) -> int:
+        """Return how many chains of `length` moves for each turbine fit in the budget, in whole sets for the workers."""
+        run, left = self._run, self._run.budget.left(until)
+        moves = min(left.evaluations, left.seconds * run.workers.count / run.memory["move_seconds"])
+        return self._width * int(np.clip(moves / (length * len(self._site.movable) * self._width), 1, 48))
 
     def _rewarm_leaders(self, until: float) -> None:
         self._anneal(lambda: self._chains(self.leaders, (_HOT[-1], *_COOL), 6 * self._width), until)
 
-    def _anneal(self, chains: Callable[[], list[Chain]], until: float) -> None:
+    def _anneal(self, chains: Callable[[], list[Chain]], until: float) -> list[Scored]:
         self._run.stage = "annealing"
-        self._add(anneal(self._run, self._tempered(), chains, until))
+        self._add(best := anneal(self._run, self._tempered(), chains, until))
+        return best
 
     def _lattices(self, count: int) -> list[Scored]:
         """Take the best unused lattices. At sea they get their cables, which the search for lattices leaves out."""
@@ -145,9 +160,10 @@ class Race:
         """Add layouts to the leaders, keeping only the best of any that are nearly the same."""
         kept: list[Scored] = []
         for layout in sorted(self.leaders + layouts, key=lambda layout: -layout.energy):
-            tree = KDTree(np.column_stack([layout.x, layout.y]))
-            moved = (tree.query(np.column_stack([other.x, other.y]))[0].mean() for other in kept)
-            if all(distance > 0.2 * self._site.diameter for distance in moved):
+            tree, moved = KDTree(np.column_stack([layout.x, layout.y])), np.zeros(0)
+            if kept:
+                moved = tree.query(np.array([other[1:3] for other in kept]).swapaxes(1, 2))[0].mean(axis=1)
+            if np.all(moved > 0.2 * self._site.diameter):
                 kept.append(layout)
             if len(kept) == 8 * self._width:
                 break

@@ -4,6 +4,7 @@ import math
 import time
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from wflo_mdao.physics.geometry.outline import boundary_margins
 from wflo_mdao.physics.pairwise.model import own_count
@@ -35,7 +36,7 @@ def lattice_task(
     model, site, confirmer, _, limits = quick
     started, rng, n, tried = time.monotonic(), np.random.default_rng(seed), own_count(model), 0
     state, stream, found = new_quick_state(model), new_stream(rng), [pool]
-    batch = int(np.clip(0.015 * moves_in_a_second(model) / n, 1, 200))
+    batch = int(np.clip(0.01 * moves_in_a_second(model) / n, 1, 500))
     pinned = np.delete(start, site.movable, axis=1)
     n_off_site = np.sum(boundary_margins(site.outline, *pinned)[0] < -site.spacing / 2)
     floor = pool[-1, _LATTICE_COLUMNS] if len(pool) == _POOL else -np.inf
@@ -74,12 +75,15 @@ def _keep_limits(quick: QuickProblem, stream: Stream, result: Floats, floor: flo
 
 def _best_distinct(rows: Floats) -> Floats:
     """Return the best rows of a lattice pool, with only one of each shape so that the pool keeps its variety."""
-    left, shapes = np.argsort(-rows[:, _LATTICE_COLUMNS], kind="stable"), rows[:, :3].copy()
-    kept: list[int] = []
-    while len(left) and len(kept) < _POOL:
-        kept.append(left[0])
-        left = left[np.any(np.abs(shapes[left] - shapes[left[0]]) > [_SAME_ANGLE, _SAME_SHAPE, _SAME_SHAPE], axis=1)]
-    return rows[kept]
+    order = np.argsort(-rows[:, _LATTICE_COLUMNS], kind="stable")
+    shapes = rows[order, :3] / [_SAME_ANGLE, _SAME_SHAPE, _SAME_SHAPE]
+    left = np.sort(np.unique(np.floor(shapes) @ [1e6, 1e3, 1], return_index=True)[1])[: 4 * _POOL]  # one for each cell
+    is_like = cdist(shapes[left], shapes[left], "chebyshev") <= 1
+    is_beaten = np.zeros(len(left), dtype=bool)
+    for k in np.flatnonzero(is_like.sum(axis=1) > 1):
+        if not is_beaten[k]:
+            is_beaten[k + 1 :] |= is_like[k, k + 1 :]
+    return rows[order[left[~is_beaten][:_POOL]]]
 
 
 def search_lattices(run: Run, quick: QuickProblem, until: float) -> None:
