@@ -142,8 +142,8 @@ def anneal_task(
     while (progress := allowance.fraction(started, moves)) < 1 and moves + TRIALS <= allowance.evaluations:
         expected = min(allowance.evaluations, allowance.seconds * rate) / TRIALS  # lifts in the whole task
         lifts = max(1, int(min(batch, expected / _FEWEST_BATCHES, (allowance.evaluations - moves) / TRIALS)))
-        ends = (progress, min(progress + lifts / expected, 1.0))
-        walker.lift(lifts, chain.moves(*(span[0] + end * (span[1] - span[0]) for end in ends), lifts))
+        first, last = (span[0] + min(progress + ahead, 1.0) * (span[1] - span[0]) for ahead in (0, lifts / expected))
+        walker.lift(lifts, chain.moves(first, last, lifts))
         moves += lifts * TRIALS
         rate = moves / max(time.monotonic() - started, 1e-3 * moves / rate)  # without a time limit it has no effect
     return *walker.last_and_best(), moves

@@ -123,7 +123,7 @@ class Race:
         self._anneal(lambda: self._chains(self.leaders, _HOT[-1:], self._chain_count(until, _RESTART_MOVES)), until)
 
     def _chain_count(self, until: float, length: float) -> int:
-        """Return how many chains of `length` moves for each turbine fit in the budget, in whole sets for the workers."""
+        """Return how many chains of `length` moves for each turbine fit in the budget, in whole sets."""
         run, left = self._run, self._run.budget.left(until)
         moves = min(left.evaluations, left.seconds * run.workers.count / run.memory["move_seconds"])
         return self._width * int(np.clip(moves / (length * len(self._site.movable) * self._width), 1, 48))
