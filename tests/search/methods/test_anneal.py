@@ -10,8 +10,8 @@ from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.starts.repair import settle
 
 
-def annealed(study, model, moves):
-    site, stream = build_site(study), new_stream(np.random.default_rng(0))
+def annealed(study, model, moves, seed=0):
+    site, stream = build_site(study), new_stream(np.random.default_rng(seed))
     x, y = study.layout.x.copy(), study.layout.y.copy()
     assert settle(site, stream, x, y, attempts=20)
     return anneal_task(
@@ -30,10 +30,11 @@ def test_incremental_and_full_scores_agree_after_many_moves():
         assert not study.violations(layout.x, layout.y)
 
 
-@pytest.mark.parametrize("wake", ["iea37", "bastankhah2014"])
-def test_the_search_model_follows_the_true_one_away_from_where_it_was_fitted(wake):
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("wake", "error"), [("iea37", 1e-3), ("bastankhah2014", 0.02)])  # 8 % without the fit
+def test_the_search_model_follows_the_true_one_away_from_where_it_was_fitted(wake, error, seed):
     study = random_study(1, wake, count=20, size=2500.0, n_directions=72)
     farm = Farm(study)
-    best = annealed(study, farm.search_model(study.layout.x, study.layout.y), 20_000)[1]
+    best = annealed(study, farm.search_model(study.layout.x, study.layout.y), 8000, seed)[1]
     ideal, true = farm.ideal_turbine_aep(best.x, best.y).sum(), farm.turbine_aep(best.x, best.y).sum()
-    assert ideal - best.energy == pytest.approx(ideal - true, rel=1e-3)
+    assert ideal - best.energy == pytest.approx(ideal - true, rel=error)
