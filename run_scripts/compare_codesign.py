@@ -31,7 +31,8 @@ def rescaled(count, watts_per_square_metre):
 
 
 def design(study, seed):
-    prob = wf.layout_problem(study, wf.LOGADriver(generations=arguments.generations, seed=seed, disp=False))
+    driver = wf.LOGADriver(generations=arguments.generations, screening=False, seed=seed, disp=False)
+    prob = wf.layout_problem(study, driver)
     prob.setup()
     if not prob.run_driver().success:
         raise SystemExit(prob.driver.outcome.message)

@@ -256,4 +256,4 @@ def test_the_small_farm_does_as_well_as_in_the_paper(reference, method, driver):
         row for row in table if (row["scenario"], row["objective"], row["method"]) == ("small_uni", "profit", method)
     ]
     worst = 1e6 * float(row["authors_worst_of_5"])
-    assert any(run(driver(seed=seed), study)["profit"] >= worst for seed in range(1, 6))
+    assert any(run(driver(seed=seed, screening=False), study)["profit"] >= worst for seed in range(1, 6))

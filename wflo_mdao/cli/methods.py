@@ -18,7 +18,15 @@ METHODS: dict[str, tuple[str, dict[str, str]]] = {
     "boundary-grid": ("BoundaryGridDriver", {}),
     "count-sweep": ("AutoDriver", {}),
 }
-_METHOD_SPECIFIC_OPTIONS = ("individuals", "population", "generations", "pareto", "row_direction", "lane_width")
+_METHOD_SPECIFIC_OPTIONS = (
+    "individuals",
+    "population",
+    "generations",
+    "pareto",
+    "screening",
+    "row_direction",
+    "lane_width",
+)
 
 
 def build_driver(method: str, builder: Any, has_range: bool, starts: int | None = None, **options: Any) -> Any:

@@ -68,6 +68,12 @@ from wflo_mdao.cli.wake_gain import allow_option, refuse_wake_gain
     help="For loga: find the layouts that best trade AEP with steering against AEP without steering.",
 )
 @click.option(
+    "--screening/--no-screening",
+    default=None,
+    help="For grs, loga and the grid methods: whether trials are scored on the quick model first, as by default on all "
+    "but small farms. --no-screening gives the paper's own form of the method.",
+)
+@click.option(
     "--row-direction",
     type=float,
     metavar="DEGREES",

@@ -8,10 +8,12 @@ from wflo_mdao.drivers.core.options import (
     declare_breeding,
 )
 from wflo_mdao.options_doc import documents_options
+from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.plant.layout import Layout
 from wflo_mdao.search.methods.boundary_grid import BoundaryGridGenome
 from wflo_mdao.search.methods.shared.genetic import Breeding, evolve, survivors
 from wflo_mdao.search.methods.shared.scoring import Scorer
+from wflo_mdao.search.methods.shared.screening import best_label
 from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
 
@@ -45,12 +47,19 @@ class BoundaryGridDriver(ChoosingDriver):
         try:
             evolve(run, score, genome, Breeding.of(self.options, genome.n_bits, population=100))
         finally:
-            violation, objective = run.memory["scores"][0] if run.memory else (1, 0)
-            is_result = not violation and objective <= run.best.objective + 1e-9 * abs(objective)
+            self._details.pop("boundary_grid", None)
             # A BoundaryGridComp has no fixed turbines, and follows the study's own boundary.
-            if is_result and not slots.n_fixed and not slots.whole.rules.setback:
-                self._details["boundary_grid"] = genome.options(best := survivors(run, genome)[0])
-                self._places = genome.places(best)
+            if "population" in run.memory and not (run.best.violation or slots.n_fixed or slots.whole.rules.setback):
+                self._recognise(run, genome, np.column_stack(slots.positions(run.best.design)))
+
+    def _recognise(self, run: Run, genome: BoundaryGridGenome, result: Floats) -> None:
+        """Add the variables of the individual that gives the `result`, of shape (turbines, 2), to the details."""
+        confirmed = [] if (label := best_label(run)) is None else [np.unpackbits(label).astype(bool)]
+        for bits in (*survivors(run, genome), *confirmed):
+            places = np.column_stack(genome.layout(bits))
+            if places.shape == result.shape and np.abs(places - result).max() < 1e-3:
+                self._details["boundary_grid"], self._places = genome.options(bits), places
+                return
 
     def _describe(self, layout: Layout) -> None:
         if (options := self._details.get("boundary_grid")) and len(self._places) == len(layout):

@@ -6,14 +6,16 @@ from wflo_mdao.drivers.core.options import (
     declare_pitch,
 )
 from wflo_mdao.options_doc import documents_options
-from wflo_mdao.search.methods.grid_ga import GridGenome
+from wflo_mdao.search.methods.grid_ga import GridGenome, SeededGenome
 from wflo_mdao.search.methods.shared.candidates import Candidates
 from wflo_mdao.search.methods.shared.genetic import Breeding, evolve
 from wflo_mdao.search.methods.shared.scoring import Scorer
+from wflo_mdao.search.methods.shared.screening import first_layout, is_screened
 from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
 
 _LARGEST_POPULATION = 4000
+_SCREENED_POPULATION, _SCREENED_FLIPS = 16, 1.5
 
 
 @documents_options
@@ -40,5 +42,9 @@ class GridGADriver(ChoosingDriver):
 
     def _choose(self, run: Run, score: Scorer, slots: Slots) -> None:
         cells = Candidates(slots, run.evaluator.start, self.options["pitch"])
+        if is_screened(run):
+            breeding = Breeding.of(self.options, len(cells), _SCREENED_POPULATION, _SCREENED_FLIPS)
+            evolve(run, score, SeededGenome(cells, first_layout(run), slots.fewest < slots.most), breeding)
+            return
         breeding = Breeding.of(self.options, len(cells), min(10 * len(cells), _LARGEST_POPULATION))
         evolve(run, score, GridGenome(cells), breeding)

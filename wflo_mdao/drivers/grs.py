@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from wflo_mdao.drivers.core.base import LayoutDriver
-from wflo_mdao.drivers.core.choosing import placement_without_gradients
+from wflo_mdao.drivers.core.choosing import placement_without_gradients, wants_screening
 from wflo_mdao.drivers.core.executors import process_workers, thread_workers
 from wflo_mdao.drivers.core.options import (
     declare_amount,
     declare_count,
     declare_parallel,
+    declare_screening,
 )
 from wflo_mdao.drivers.core.pools import fills_threads, scoring_pool
 from wflo_mdao.options_doc import documents_options
@@ -26,6 +27,7 @@ from wflo_mdao.search.methods.grs.generations import (
     is_incremental,
     random_search,
 )
+from wflo_mdao.search.methods.grs.screening import Screen
 from wflo_mdao.search.problem.evaluator import Evaluator, same
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
@@ -56,6 +58,7 @@ class GRSDriver(LayoutDriver):
         super()._declare_options()
         options = self.options
         declare_parallel(options)
+        declare_screening(options)
         desc = "How many layouts are searched side by side. By default 10 with a constant Ct, and otherwise 4."
         declare_count(options, "individuals", None, desc)
         declare_count(options, "relegation", 1, "How many of the worst individuals each generation replaces.", least=0)
@@ -78,7 +81,9 @@ class GRSDriver(LayoutDriver):
             raise InputError(f"relegation is {options['relegation']}, but must be at most half of the individuals")
         self._steps = distance_table(options["distances"], placement.farm.study, options["outside"] == "project")
         first = Individual(np.inf, np.inf, placement.x, placement.y, np.zeros(1, dtype=np.uint64), 0)
-        self._trial = (evaluator.start, self._steps, first, Allowance(np.inf, 1))
+        self._screens = not is_incremental(evaluator) and wants_screening(self, evaluator)
+        screen = Screen.of(evaluator, self._steps, placement.x, placement.y) if self._screens else None
+        self._trial = (evaluator.start, self._steps, screen, first, Allowance(np.inf, 1))
         if evaluator.coupling and is_incremental(evaluator):
             warm_up_walk(placement)
         random_search(partial(same, evaluator), *self._trial)
@@ -97,6 +102,6 @@ class GRSDriver(LayoutDriver):
         names = ("relegation", "generation_time", "generation_evaluations", "patience")
         values = [self.options[name] for name in names]
         generations = genetic_random_search(
-            run, self._source, Settings._make([self._individuals, *values, self._steps])
+            run, self._source, Settings._make([self._individuals, *values, self._steps, self._screens])
         )
         self._details["generations"] = self._session.reported(np.array(generations)).tolist()

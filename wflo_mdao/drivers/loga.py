@@ -1,5 +1,6 @@
 """LO-GA, a genetic algorithm made for layouts."""
 
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,14 @@ from wflo_mdao.plant.checks.errors import InputError
 from wflo_mdao.plant.checks.values import finite_vector, positive_number, require
 from wflo_mdao.search.methods.loga.generations import LOGA, Settings, TurbineJudge
 from wflo_mdao.search.methods.shared.scoring import Judge, Scorer
+from wflo_mdao.search.methods.shared.screening import is_screened
 from wflo_mdao.search.problem.evaluator import Evaluator
+from wflo_mdao.search.problem.placement import Placement
 from wflo_mdao.search.problem.slots import Slots
 from wflo_mdao.search.runtime.run import Run
 
 _GENERATIONS = 400
+_POPULATION, _SCREENED_POPULATION = 100, 8
 
 
 @documents_options
@@ -41,10 +45,12 @@ class LOGADriver(ChoosingDriver):
     layout optimization through a tailored genetic algorithm. https://doi.org/10.5194/wes-9-2113-2024
     """
 
+    _released_defaults = MappingProxyType({"population": _POPULATION})  # as checkpoints record them
+
     def _declare_options(self) -> None:
         super()._declare_options()
         options, declare = self.options, self.options.declare
-        declare_count(options, "population", 100, "The layouts in a generation.", least=2)
+        declare_count(options, "population", None, "The layouts in a generation: 100, or 8 with screening.", least=2)
         declare_count(options, "generations", None, "How many generations to breed: 400, or as many as a limit allows.")
         declare_count(options, "keep", 3, "How many of the best layouts replace the worst children.", least=0)
         ends = "in the first and in the last generation"
@@ -63,20 +69,30 @@ class LOGADriver(ChoosingDriver):
         super()._warm_up(evaluator)
         options, placement = self.options, evaluator.placement
         assert placement is not None
-        if options["keep"] >= options["population"]:
-            raise InputError(f"keep is {options['keep']}, but must be below the population of {options['population']}")
+        if options["pareto"] and options["screening"]:
+            raise InputError("pareto does not go with screening, because the quick model has only one objective")
+        self._screens &= not options["pareto"]
         if options["pareto"] and not (placement.farm.study.steering and evaluator.goal):
             raise InputError(
                 "a Pareto set needs a study with steering, and a problem that the kernel evaluator can run"
             )
-        diameter = placement.site.diameter
+        self._settings(placement, self._screens)
+
+    def _settings(self, placement: Placement, screened: bool) -> Settings:
+        """Check the options, and return the settings of the screened form or of the paper's."""
+        options, diameter = self.options, placement.site.diameter
+        population = options["population"] or (
+            max(_SCREENED_POPULATION, 2 * options["keep"]) if screened else _POPULATION
+        )
+        if options["keep"] >= population:
+            raise InputError(f"keep is {options['keep']}, but must be below the population of {population}")
         schedules = (
             self._schedule("selection", 1),
             self._schedule("mutation", 1),
             self._schedule("step", np.inf, diameter),
         )
         pairing = diameter * positive_number("pairing_distance", options["pairing_distance"])
-        self._settings = Settings(options["population"], options["generations"], options["keep"], *schedules, pairing)
+        return Settings(population, options["generations"], options["keep"], *schedules, pairing)
 
     def _schedule(self, name: str, highest: float, unit: float = 1.0) -> tuple[float, float]:
         """Check an option that changes over the generations, and return its first and last values times `unit`."""
@@ -90,7 +106,7 @@ class LOGADriver(ChoosingDriver):
         return TurbineJudge(*fields, both=self.options["pareto"])  # type: ignore[misc]
 
     def _choose(self, run: Run, score: Scorer, slots: Slots) -> None:
-        settings = self._settings
+        settings = self._settings(slots.whole, is_screened(run))
         if settings.generations is None and min(run.budget.limit) == np.inf:
             settings = settings._replace(generations=_GENERATIONS)
         search = LOGA(run, score, slots, settings)

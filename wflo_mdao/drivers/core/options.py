@@ -63,6 +63,15 @@ def declare_parallel(options: Any, copies_model: bool = True) -> None:
         options.declare("problem_builder", None, recordable=False, desc=desc)
 
 
+def declare_screening(options: Any) -> None:
+    """Declare the option that chooses between a method's screened form and its paper's own."""
+    desc = (
+        "Whether trials are scored on the quick model, and only the best on the true one. False gives the paper's own "
+        "form of the method. By default trials are screened if the farm and its wind rose are large enough to gain."
+    )
+    options.declare("screening", None, types=bool, allow_none=True, desc=desc)
+
+
 def declare_pitch(options: Any) -> None:
     """Declare the option of the drivers that choose from a grid of candidate places."""
     desc = "The distance between candidate places, in m. By default it is 0.72 rotor diameters, or more on a wide site."
@@ -71,8 +80,14 @@ def declare_pitch(options: Any) -> None:
 
 def declare_breeding(options: Any) -> None:
     """Declare the options of the two genetic algorithms of Stanley et al. (2021)."""
-    declare_count(options, "population", None, "The layouts in a generation; by default as in the paper.", least=2)
-    desc = "The chance of each bit to flip. By default it is 0.02, or less so that about 8 bits of a child flip."
+    declare_count(
+        options,
+        "population",
+        None,
+        "The layouts in a generation; the default depends on the form.",
+        least=2,
+    )
+    desc = "The chance of each bit to flip. By default it is 0.02, or less so that few bits of a child flip."
     options.declare("mutation", None, types=NUMBER, lower=0, upper=1, desc=desc)
     options.declare("tol", 1e-6, lower=0.0, desc="The share of the objective that counts as a gain.")
     declare_count(options, "patience", 25, "The search stops after this many generations without a gain.")

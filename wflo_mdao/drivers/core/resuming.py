@@ -92,6 +92,7 @@ def _method(driver: Any, prefix: str) -> dict[str, Any]:
         if isinstance(value, Driver):
             identity |= _method(value, f"{prefix}inner ")
         elif name not in _FREE_TO_CHANGE and (prefix or name not in _INHERITED):
+            value = getattr(driver, "_released_defaults", {}).get(name) if value is None else value
             value = value.item() if isinstance(value, np.generic) else value
             identity[prefix + name] = value if isinstance(value, str | int | float | None) else fingerprint(value)
     return identity

@@ -40,19 +40,23 @@ def _power_against_deficit(power: Curve, free: Floats) -> tuple[Floats, Floats]:
     return knots, power.pieces_at(free[:, None] * (1 - middles)) @ substitution
 
 
-def fit_response(free: Floats, frozen: Floats, speeds: Floats) -> Floats:
+def true_deficits(free: Floats, speeds: Floats) -> Floats:
+    """Return the deficits that give the rotor `speeds` in m/s; both have shape (turbines, directions, speeds)."""
+    return 1 - np.divide(speeds, free, out=np.ones_like(speeds), where=free > 0)
+
+
+def fit_response(free: Floats, frozen: Floats, true: Floats) -> Floats:
     """Fit a and b for each wind state, such that a frozen deficit d goes with a true deficit of about a d + b d².
 
-    `frozen` has shape (turbines, directions), and the true `speeds` in m/s have shape (turbines, directions, speeds).
+    `frozen` has shape (turbines, directions), and the `true` deficits have shape (turbines, directions, speeds).
     The result has shape (directions, speeds, 2).
     """
-    true = 1 - np.divide(speeds, free, out=np.ones_like(speeds), where=free > 0)
-    basis = np.stack([frozen, frozen**2], axis=-1)
+    basis = np.stack([frozen.T, frozen.T**2], axis=-1)
     classes = np.unique(np.round(free / _SPEED_CLASS), return_inverse=True)[1].reshape(free.shape)
     prior = 1e-3 * np.eye(2)  # towards (1, 0), where the layout says little
     normal, right = np.tile(prior, (classes.max() + 1, 1, 1)), np.tile(prior[0], (classes.max() + 1, 1))
-    np.add.at(normal, classes, np.einsum("tdi,tdj->dij", basis, basis)[:, None])
-    np.add.at(right, classes, np.einsum("tdi,tds->dsi", basis, true))
+    np.add.at(normal, classes, (basis.transpose(0, 2, 1) @ basis)[:, None])
+    np.add.at(right, classes, true.transpose(1, 2, 0) @ basis)
     return np.linalg.solve(normal, right[..., None])[classes, :, 0]
 
 
@@ -61,9 +65,10 @@ def sampled_curves(
 ) -> Floats:
     """Return the GWh at evenly spaced frozen deficits from 0 to 1; shape (headings, samples).
 
-    `response` is from `fit_response`, and turns each frozen deficit into a true one.
+    `response` is from `fit_response`, and turns each frozen deficit into a true one. It is the same for equal speeds.
     """
-    states, state_of = np.unique(np.column_stack([free.ravel(), response.reshape(-1, 2)]), axis=0, return_inverse=True)
+    _, first, state_of = np.unique(free, return_index=True, return_inverse=True)
+    states = np.column_stack([free.ravel(), response.reshape(-1, 2)])[first]
     true = np.maximum.accumulate(states[:, 1:] @ [_DEFICITS, _DEFICITS**2], axis=1)
     watts = power(states[:, :1] * (1 - true))
     samples = np.zeros((n_headings, len(_DEFICITS)))

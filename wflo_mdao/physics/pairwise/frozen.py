@@ -6,7 +6,13 @@ import numpy as np
 
 from wflo_mdao.physics.inputs.arrays import FlowRules, rotor_points, thrust_curves
 from wflo_mdao.physics.inputs.speed_up import SpeedUpGrid
-from wflo_mdao.physics.pairwise.expected_energy import exact_curves, fit_response, sampled_curves, with_losses_fitted
+from wflo_mdao.physics.pairwise.expected_energy import (
+    exact_curves,
+    fit_response,
+    sampled_curves,
+    true_deficits,
+    with_losses_fitted,
+)
 from wflo_mdao.physics.pairwise.kernels import loaded_state
 from wflo_mdao.physics.pairwise.model import BUCKETS_PER_TURN, PairModel, prepare_sources
 from wflo_mdao.physics.places.energy_map import energy_maps
@@ -92,7 +98,8 @@ class FrozenWakes:
             model = model._replace(expected=self.search_model(rules).expected)
             fits = [_fitted_to_energy(model._replace(blend=blend), x, y, true_energy) for blend in _BLENDS]
         else:
-            fits = [self._fitted(model._replace(blend=blend), x, y, speeds) for blend in _BLENDS]
+            deficits = [true_deficits(free, speeds[model.kind == kind]) for kind, free in enumerate(self._free)]
+            fits = [self._fitted(model._replace(blend=blend), x, y, deficits) for blend in _BLENDS]
         return min(fits, key=lambda fit: float(np.sum((loaded_state(fit, x, y)[0].energy - true_energy) ** 2)))
 
     def energy_by_heading(self, watts: Floats) -> Floats:
@@ -101,13 +108,12 @@ class FrozenWakes:
         np.add.at(energy, self._headings, np.einsum("tds,ds->dt", watts, self._weights[0]))
         return energy.T
 
-    def _fitted(self, model: PairModel, x: Floats, y: Floats, speeds: Floats) -> PairModel:
-        """Return the model with its energy tables fitted to the true rotor `speeds` of one layout."""
+    def _fitted(self, model: PairModel, x: Floats, y: Floats, deficits: list[Floats]) -> PairModel:
+        """Return the model with its energy tables fitted to the true `deficits` of one layout, type by type."""
         total = loaded_state(model, x, y)[0].total[:, self._headings]
         frozen = np.sqrt(total + model.blend**2 / 4) - model.blend / 2
-        of_kind = [model.kind == kind for kind in range(len(self._free))]
-        each = zip(self._free, of_kind, strict=True)
-        return self._with_table(model, [fit_response(free, frozen[own], speeds[own]) for free, own in each])
+        each = enumerate(zip(self._free, deficits, strict=True))
+        return self._with_table(model, [fit_response(free, frozen[model.kind == k], true) for k, (free, true) in each])
 
     def _with_table(self, model: PairModel, responses: list[Floats]) -> PairModel:
         """Return the model with sampled energy tables, given the result of `fit_response` for each turbine type."""

@@ -73,8 +73,14 @@ class BoundaryGridGenome:
     def crossing(self, n_pairs: int, rng: np.random.Generator) -> Bits:
         return rng.random((n_pairs, self.n_bits)) < _SWAP_CHANCE
 
+    def mutated(self, children: Bits, flips: Bits, rng: np.random.Generator) -> Bits:
+        return children ^ flips
+
+    def layout(self, bits: Bits) -> Positions:
+        return self._layout(self._form(bits))
+
     def judged(self, population: Bits, score: Scorer, rng: np.random.Generator) -> tuple[Bits, Floats]:
-        layouts = [self._layout(self._form(bits)) for bits in population]
+        layouts = [self.layout(bits) for bits in population]
         faults = np.array([self._faults(*layout) for layout in layouts])
         scores = np.column_stack([_UNSCORED * faults, np.zeros(len(faults))])
         scores[faults == 0] = score([layout for layout, count in zip(layouts, faults, strict=True) if not count])
@@ -85,10 +91,6 @@ class BoundaryGridGenome:
         form = self._form(bits)
         start = dict(zip(GRID_INPUTS, form.grid, strict=True)) | {"boundary_start": form.boundary_start}
         return {"rows": form.rows, "columns": form.columns, "boundary_turbines": form.boundary_turbines, "start": start}
-
-    def places(self, bits: Bits) -> Floats:
-        """Return one individual's layout in m; shape (turbines, 2)."""
-        return np.column_stack(self._layout(self._form(bits)))
 
     def _form(self, bits: Bits) -> _Form:
         shares = np.packbits(bits) / (2**_BITS - 1)

@@ -6,7 +6,7 @@ Algorithm 3 of Stanley, Roberts, King and Bay (2021), https://doi.org/10.5194/we
 import numpy as np
 
 from wflo_mdao.search.methods.shared.candidates import Candidates, Chosen
-from wflo_mdao.search.methods.shared.flips import begin, flipped
+from wflo_mdao.search.methods.shared.flips import adopt, begin, flipped
 from wflo_mdao.search.methods.shared.scoring import Scorer, is_better
 from wflo_mdao.search.runtime.run import Run
 
@@ -28,7 +28,7 @@ def repeated_sweep(run: Run, score: Scorer, cells: Candidates) -> None:
             if trial is None:
                 continue
             if is_better(result := score([cells.layout(trial)])[0].tolist(), run.memory["score"]):
-                run.mark(place=place + 1, chosen=trial, score=result, last_gain=phase)
+                adopt(run, score, cells, trial, result, place=place + 1, last_gain=phase)
             else:
                 run.mark(place=place + 1)
         run.mark(phase=phase + 1, order=run.rng.permutation(len(cells)), place=0)

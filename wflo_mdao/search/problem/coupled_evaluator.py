@@ -35,8 +35,11 @@ class CoupledEvaluator:
         self._tolerance = np.r_[rest.tolerance, np.full(len(self._margins), self._margins.tolerance)]
 
     def evaluate(self, design: Floats) -> Point:
+        return self.evaluate_with(design, self._place.farm.turbine_aep(*self._place.positions(design)))
+
+    def evaluate_with(self, design: Floats, yields: Floats) -> Point:
         x, y = self._place.positions(design)
-        return self._point(design, x, y, self._rest.at(x, y, self._place.farm.turbine_aep(x, y)))
+        return self._point(design, x, y, self._rest.at(x, y, yields))
 
     def objective_at(self, x: Floats, y: Floats) -> float:
         return float(self._rest.at(x, y, self._place.farm.turbine_aep(x, y))[0])

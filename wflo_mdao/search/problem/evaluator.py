@@ -1,7 +1,7 @@
 """The `Evaluator` protocol, through which a search scores designs, and helpers that work on any evaluator."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -84,11 +84,25 @@ def with_fixed_count(evaluator: Evaluator) -> Evaluator:
     return evaluator if slots is None or evaluator.placement else evaluator.held(slots.filled(evaluator.start))
 
 
-def ranked(evaluator: Evaluator, design: Floats) -> tuple[float, float]:
-    """Return a design's violation and objective. A design outside the bounds scores infinity for both."""
+@runtime_checkable
+class TakesYields(Protocol):
+    """An evaluator that can be spared the wakes."""
+
+    def evaluate_with(self, design: Floats, yields: Floats) -> Point:
+        """Evaluate a design whose turbines have these yields; shape (turbines,)."""
+
+
+def ranked(evaluator: Evaluator, design: Floats, yields: Floats | None = None) -> tuple[float, float]:
+    """Return a design's violation and objective. A design outside the bounds scores infinity for both.
+
+    An evaluator that `TakesYields` uses any given `yields` in place of its own.
+    """
     if np.any((design < evaluator.lower - 1e-9) | (design > evaluator.upper + 1e-9)):
         return np.inf, np.inf
-    point = evaluator.evaluate(design)
+    if yields is not None and isinstance(evaluator, TakesYields):
+        point = evaluator.evaluate_with(design, yields)
+    else:
+        point = evaluator.evaluate(design)
     return point.violation, point.objective
 
 

@@ -18,14 +18,14 @@ from wflo_mdao.physics.rules.tally import try_move
 from wflo_mdao.physics.simd.stream import Stream, new_stream
 from wflo_mdao.plant.checks.values import Floats
 from wflo_mdao.search.coupling.confirm import Confirmer, Pace, Walk
-from wflo_mdao.search.methods.grs.moves import LEAST_GAIN, Distances, feasible_move, search_incrementally
+from wflo_mdao.search.methods.grs.moves import BATCH, LEAST_GAIN, Distances, feasible_move, search_incrementally
+from wflo_mdao.search.methods.grs.screening import Screen, first_pace, next_pace
 from wflo_mdao.search.problem.evaluator import Evaluator, ranked
 from wflo_mdao.search.problem.quick import quick_state
 from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
 
 _ROUND_SECONDS = 1.0
-_BATCH = 64  # incremental moves between looks at the clock
 _MOST_UNCONFIRMED = 2000  # moves
 _DEFAULT_GENERATIONS = 20
 
@@ -39,6 +39,7 @@ class Settings(NamedTuple):
     generation_evaluations: int | None  # for each individual
     patience: int | None
     distances: Distances
+    screens: bool
 
 
 class Individual(NamedTuple):
@@ -50,7 +51,7 @@ class Individual(NamedTuple):
     y: Floats
     stream: Stream
     moves: int  # in this generation
-    pace: Pace = _FIRST_PACE  # how often the user's components must confirm moves, if there are any
+    pace: Pace = _FIRST_PACE  # how often the true model or the user's components must confirm moves
 
 
 def is_incremental(evaluator: Evaluator) -> bool:
@@ -60,13 +61,20 @@ def is_incremental(evaluator: Evaluator) -> bool:
 
 
 def random_search(
-    source: Callable[[], Evaluator], base: Floats, steps: Distances, individual: Individual, allowance: Allowance
+    source: Callable[[], Evaluator],
+    base: Floats,
+    steps: Distances,
+    screen: Screen | None,
+    individual: Individual,
+    allowance: Allowance,
 ) -> Individual:
     """Try random moves on one individual, keep those that help, and return the result (the paper's Algorithm 1).
 
     `base` holds the design variables that are not positions.
     """
     evaluator, started, moves = source(), time.monotonic(), 0
+    if screen:
+        return _screened_search(evaluator, base, screen, individual, allowance)
     placement, goal, stream = evaluator.placement, evaluator.goal, individual.stream.copy()
     assert placement is not None
     x, y, n = individual.x.copy(), individual.y.copy(), len(individual.x)
@@ -76,7 +84,7 @@ def random_search(
         model = placement.farm.pair_model
         state, energy = quick_state(model, placement.site, x, y)
         while allowance.fraction(started, moves) < 1:
-            batch = int(min(_BATCH, allowance.evaluations - moves))
+            batch = int(min(BATCH, allowance.evaluations - moves))
             energy = search_incrementally(model, placement.site, state, stream, steps, batch, 0.0, energy, tally)
             moves += batch
         x, y = state.x[:n], state.y[:n]
@@ -85,24 +93,53 @@ def random_search(
         return Individual(0.0, objective, x, y, stream, individual.moves + moves)
     if is_incremental(evaluator):
         return _confirmed_search(evaluator, base, steps, individual, allowance)
-    farm = placement.farm.variant(threads=1)
+    true_score = _true_scorer(evaluator, base)
     while allowance.fraction(started, moves) < 1:
         i, new_x, new_y = feasible_move(placement.site, stream, steps, x, y, n)
         moves += 1
         if i < 0 or (tally and not try_move(tally, i, new_x, new_y, 0.0)):
             continue
         old_x, old_y, x[i], y[i] = x[i], y[i], new_x, new_y
-        if goal:
-            trial = (0.0, goal.of(farm.turbine_aep(x, y), x, y))
-        else:
-            trial = ranked(evaluator, placement.design(base, x, y))
-        if trial < (violation, objective - LEAST_GAIN * abs(objective)):
+        if (trial := true_score(x, y)) < (violation, objective - LEAST_GAIN * abs(objective)):
             violation, objective = trial
         else:
             x[i], y[i] = old_x, old_y
             if tally:
                 try_move(tally, i, old_x, old_y, np.inf)
     return Individual(violation, objective, x, y, stream, individual.moves + moves)
+
+
+def _true_scorer(evaluator: Evaluator, base: Floats) -> Callable[[Floats, Floats], tuple[float, float]]:
+    """Return a function for the true violation and objective of a layout that keeps the site's rules and limits."""
+    placement, goal = evaluator.placement, evaluator.goal
+    assert placement is not None
+    farm = placement.farm.variant(threads=1)
+    if goal:
+        return lambda x, y: (0.0, goal.of(farm.turbine_aep(x, y), x, y))
+    return lambda x, y: ranked(evaluator, placement.design(base, x, y))
+
+
+def _screened_search(
+    evaluator: Evaluator, base: Floats, screen: Screen, individual: Individual, allowance: Allowance
+) -> Individual:
+    """Search as `random_search` does, with batches of moves from the quick model that the true model confirms."""
+    true_score, started, moves = _true_scorer(evaluator, base), time.monotonic(), 0
+    (violation, objective, x, y), stream, pace = individual[:4], individual.stream.copy(), Pace(*individual.pace)
+
+    def left(more: int) -> float:
+        """Return the moves that a batch may still take. The clock cuts it short only if nothing else limits it."""
+        is_late = allowance.evaluations == math.inf and allowance.fraction(started, 0) >= 1
+        return 0 if is_late else allowance.evaluations - moves - more
+
+    while allowance.fraction(started, moves) < 1:
+        new_x, new_y, foreseen, count = screen.batch(x, y, stream, pace, violation > 0, left)
+        moves, n_moved = moves + count, int(np.sum((new_x != x) | (new_y != y)))
+        trial = true_score(new_x, new_y) if n_moved else (violation, objective)
+        is_kept = trial < (violation, objective - LEAST_GAIN * abs(objective))
+        pace = next_pace(pace, len(x), n_moved, (objective - trial[1]) / screen.worth - foreseen, is_kept)
+        if is_kept:
+            (violation, objective), x, y = trial, new_x, new_y
+    return Individual(violation, objective, x, y, stream, individual.moves + moves, pace)
 
 
 def _confirmed_search(
@@ -135,7 +172,8 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
     assert placement is not None
     if "population" not in run.memory:
         first = (run.best.violation, run.best.objective, *placement.positions(run.best.design))
-        population = [Individual(*first, new_stream(run.rng), 0) for _ in range(count)]
+        pace = first_pace(len(placement.x)) if settings.screens else _FIRST_PACE
+        population = [Individual(*first, new_stream(run.rng), 0, pace) for _ in range(count)]
         limits = _generation_limits(run, settings)
         run.mark(
             population=population,
@@ -144,6 +182,7 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
             began=run.budget.elapsed,
             stalled=0,
         )
+    screen = _fitted_screen(run, settings.distances) if settings.screens else None
     while run.memory["stalled"] != settings.patience:
         memory, population = run.memory, [Individual(*each) for each in run.memory["population"]]
         run.stage = f"generation {len(memory['generations'])}"
@@ -160,7 +199,7 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
         if waiting and seconds > 0:
             each_seconds = min(seconds, _ROUND_SECONDS) / math.ceil(len(waiting) / run.workers.count)
             tasks = [(population[k], Allowance(each_seconds, moves - population[k].moves)) for k in waiting]
-            shared = (source, run.best.design, settings.distances)
+            shared = (source, run.best.design, settings.distances, screen)
             for k, result in zip(
                 waiting, run.workers.map(random_search, [(*shared, *task) for task in tasks]), strict=True
             ):
@@ -175,6 +214,14 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
         else:
             break
     return run.memory["generations"]
+
+
+def _fitted_screen(run: Run, steps: Distances) -> Screen:
+    """Return the screen of a run, which is fitted to the best layout at the time when the run first needed one."""
+    assert run.evaluator.placement is not None
+    if "fitted_at" not in run.memory:
+        run.mark(fitted_at=run.evaluator.placement.positions(run.best.design))
+    return Screen.of(run.evaluator, steps, *run.memory["fitted_at"])
 
 
 def _generation_limits(run: Run, settings: Settings) -> Allowance:

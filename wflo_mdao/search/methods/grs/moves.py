@@ -17,6 +17,8 @@ from wflo_mdao.search.problem.site import SLACK, Site, has_room, place_cost, ran
 
 LEAST_GAIN = 1e-12  # of the objective; anything smaller is rounding, which must not steer the search
 
+BATCH = 64  # incremental moves between looks at the clock
+
 _MOST_DRAWS = 2000
 
 

@@ -15,8 +15,8 @@ from wflo_mdao.physics.simd.stream import new_stream
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.search.methods.loga.operators import Places, cross, mutate, scaled, select
 from wflo_mdao.search.methods.loga.pareto import front_numbers, pareto_order
-from wflo_mdao.search.methods.shared.scoring import SHORTFALL, Judge, Scorer, best_first
-from wflo_mdao.search.problem.evaluator import ranked
+from wflo_mdao.search.methods.shared.scoring import SHORTFALL, Judge, Scorer, best_first, is_better
+from wflo_mdao.search.methods.shared.screening import QUICK_SHARE, is_screened, needs_rescoring
 from wflo_mdao.search.problem.limits import VIOLATION_COST
 from wflo_mdao.search.problem.site import SLACK
 from wflo_mdao.search.problem.slots import Slots
@@ -53,13 +53,13 @@ class TurbineJudge(Judge):
         if too_close.any():
             kept[np.triu_indices(n, 1)[1][too_close]] = False
             kept[: slots.n_fixed] = True
-        farm: Any = slots.whole.farm.subset(slots.order[kept]).variant(threads=threads)
+        farm: Any = slots.whole.farm.subset(slots.order[kept])
         yields = np.zeros((1 + self.both, n))
-        yields[0, kept] = farm.turbine_aep(x[kept], y[kept])
+        yields[0, kept] = self._yields(farm, x[kept], y[kept], np.flatnonzero(kept), threads)
         if self.both:
-            yields[1, kept] = farm.unsteered_aep(x[kept], y[kept])
+            yields[1, kept] = farm.variant(threads=threads).unsteered_aep(x[kept], y[kept])
         if self.source and kept.all():
-            return *ranked(self.source(), slots.design(self.base, x, y)), *yields.ravel()
+            return *self._by_model(x, y, yields[0] if self.quick else None), *yields.ravel()
         if self.goal:
             yields[:, kept] = [self.goal.on(farm).net_yields(each[kept], x[kept], y[kept], n) for each in yields]
         objective = self.goal.of_net_yield(yields[0].sum(), n)[0] if self.goal else -yields[0].sum()
@@ -102,12 +102,16 @@ class LOGA:
     def evolve(self) -> None:
         """Breed until the last generation. Raise OutOfBudget if the budget ends first."""
         run, settings, rng = self._run, self._settings, self._run.rng
-        if not run.memory:
+        if "population" not in run.memory:
             run.stage = "generation 0"
             x, y = self._slots.positions(run.best.design)
             start = self._scored((x + 1j * y)[None, self._slots.n_fixed :])
             self._remember(self._mutated(start.taken([0] * settings.population), 0.0), start, 0)
-        while (generation := run.memory["generation"]) != settings.generations:
+        elif needs_rescoring(run):
+            population = self._scored(self._places(_Population(*run.memory["population"])))
+            self._remember(population, population, run.memory["generation"])
+        last = (settings.generations or np.inf) * (QUICK_SHARE if self._score.is_quick else 1)
+        while (generation := run.memory["generation"]) < last:
             run.stage, old = f"generation {generation + 1}", _Population(*run.memory["population"])
             progress = max(generation / max((settings.generations or np.inf) - 1, 1), run.budget.fraction)
             order = self._order(old)
@@ -135,16 +139,35 @@ class LOGA:
         share, step = (_between(pair, progress) for pair in (self._settings.mutation, self._settings.step))
         before = self._places(population)
         after = mutate(before, self._fitness(population), share, step, self._run.rng)
+        if is_screened(self._run):
+            after = np.array([self._helpful(population.taken([k]), each) for k, each in enumerate(after)])
         moved = (after != before).any(axis=1)
         return population.taken(~moved).joined(self._scored(after[moved])) if moved.any() else population
 
+    def _helpful(self, parent: _Population, mutant: Places) -> Places:
+        """Score each move of one layout's mutation by itself, and return the places after those that help."""
+        before = self._places(parent)[0]
+        moving = np.flatnonzero(mutant != before)
+        trials = np.where(np.arange(len(before)) == moving[:, None], self._on_site(mutant), before)
+        scores = self._score.near(parent.x[0], parent.y[0], list(zip(*self._with_fixed(trials), strict=True)))
+        own = parent.scores[0, :2].tolist()
+        helping = [i for i, row in zip(moving, scores[:, :2].tolist(), strict=True) if is_better(row, own)]
+        return np.where(np.isin(np.arange(len(before)), helping), mutant, before)
+
     def _scored(self, places: Places) -> _Population:
         """Move turbines that are off the site to its nearest edge, and score the layouts."""
+        x, y = self._with_fixed(self._on_site(places))
+        return _Population(x, y, self._score(list(zip(x, y, strict=True))))
+
+    def _on_site(self, places: Places) -> Places:
         depth, east, north = boundary_margins(self._site.outline, places.real.ravel(), places.imag.ravel())
-        places = places - (np.minimum(depth, 0) * (east + 1j * north)).reshape(places.shape)
+        return places - (np.minimum(depth, 0) * (east + 1j * north)).reshape(places.shape)
+
+    def _with_fixed(self, places: Places) -> tuple[Floats, Floats]:
+        """Return x and y of all turbines, given the places of the movable ones; each of shape (layouts, turbines)."""
         x, y = (np.tile(axis, (len(places), 1)) for axis in self._start)
         x[:, self._slots.n_fixed :], y[:, self._slots.n_fixed :] = places.real, places.imag
-        return _Population(x, y, self._score(list(zip(x, y, strict=True))))
+        return x, y
 
     def _places(self, population: _Population) -> Places:
         return (population.x + 1j * population.y)[:, self._slots.n_fixed :]
@@ -176,10 +199,13 @@ class LOGA:
             if limits:
                 nudge(self._site, limits, stream, x, y)
             self._score([(x, y)])
+            self._score.lead(x, y)
+        elif not is_broken:
+            self._score.lead(x, y)
 
     def _remember(self, population: _Population, seen: _Population, generation: int) -> None:
         """Save a generation in the run's memory, and update the Pareto set if there are two objectives."""
-        memory: dict[str, Any] = {"population": population, "generation": generation}
+        memory: dict[str, Any] = {"population": population, "generation": generation, "rescore": False}
         if seen.yields.shape[1] > 1:
             seen = _Population(*self._run.memory.get("front", population)).joined(seen)
             seen = seen.taken(seen.scores[:, 0] == 0)

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from wflo_mdao.physics.geometry.outline import boundary_margins
 from wflo_mdao.plant.checks.errors import InputError
-from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.search.methods.shared.scoring import Positions
 from wflo_mdao.search.problem.site import SLACK, Site
 from wflo_mdao.search.problem.slots import Slots
@@ -60,6 +60,7 @@ class Candidates:
         self.neighbours = np.array([cell[rows, (columns + 1) % shape[1]], cell[(rows + 1) % shape[0], columns]])
         pairs = KDTree(in_plane[usable]).query_pairs(max(site.spacing - SLACK, SLACK), output_type="ndarray")
         both_ways = tuple(np.vstack([pairs, pairs[:, ::-1]]).T)
+        self._tree = KDTree(self._points.T)
         self._too_near = csr_array((np.ones(2 * len(pairs), dtype=np.float32), both_ways), (len(self), len(self)))
 
     def __len__(self) -> int:
@@ -84,6 +85,25 @@ class Candidates:
         for index in np.flatnonzero(population.sum(axis=1) > self._room):
             population[index, rng.permutation(np.flatnonzero(population[index]))[self._room :]] = False
         return population
+
+    def nearest_to(self, cell: int, among: Chosen) -> Ints:
+        """Return the cells `among` in the order of their distance from one cell."""
+        others = np.flatnonzero(among)
+        gaps = np.hypot(*(self._points[:, others] - self._points[:, [cell]]))
+        return others[np.argsort(np.round(gaps + SLACK, 2), kind="stable")]
+
+    def snapped(self, x: Floats, y: Floats, rng: np.random.Generator) -> Chosen:
+        """Choose for each movable turbine of a layout the nearest cell that keeps the spacing.
+
+        If that leaves too few turbines, as on a crowded site, the choice is `random`.
+        """
+        chosen, places = np.zeros(len(self), dtype=bool), (np.array([x, y]) + _NUDGE)[:, self._fixed.shape[1] :]
+        for cell in self._tree.query(places.T)[1]:
+            if (is_open := self.open_cells(chosen)).any():
+                chosen[cell if is_open[cell] else self.nearest_to(cell, is_open)[0]] = True
+        if chosen.sum() >= self.least:
+            return chosen
+        return max(chosen, self.random(self.least, rng), key=np.count_nonzero)
 
     def random(self, count: int, rng: np.random.Generator) -> Chosen:
         """Choose `count` random cells that keep the spacing, or pack cells along the rows if that fails."""

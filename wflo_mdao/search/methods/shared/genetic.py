@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wflo_mdao.plant.checks.values import Floats
-from wflo_mdao.search.methods.shared.scoring import Scorer, best_first, is_better
+from wflo_mdao.search.methods.shared.scoring import SHORTFALL, Positions, Scorer, best_first, is_better
+from wflo_mdao.search.methods.shared.screening import needs_rescoring
 from wflo_mdao.search.runtime.run import Run
 
 Bits = NDArray[np.bool_]  # on the axes (individual, bit)
@@ -28,9 +29,9 @@ class Breeding(NamedTuple):
     max_generations: int
 
     @classmethod
-    def of(cls, options: Mapping[str, Any], n_bits: int, population: int) -> "Breeding":
-        """Read the settings from a driver's options. `population` is the default for this genome."""
-        mutation = min(_MUTATION, _MOST_FLIPS / n_bits) if options["mutation"] is None else options["mutation"]
+    def of(cls, options: Mapping[str, Any], n_bits: int, population: int, flips: float = _MOST_FLIPS) -> "Breeding":
+        """Read the settings from a driver's options. `population` and the `flips` in a child are defaults."""
+        mutation = min(_MUTATION, flips / n_bits) if options["mutation"] is None else options["mutation"]
         stops = options["tol"], options["patience"], options["max_generations"]
         return cls(options["population"] or population, mutation, *stops)
 
@@ -45,6 +46,11 @@ class Genome(Protocol):
     def crossing(self, n_pairs: int, rng: np.random.Generator) -> Bits:
         """Return which bits each pair of parents exchanges; shape (pairs, bits)."""
 
+    def mutated(self, children: Bits, flips: Bits, rng: np.random.Generator) -> Bits:
+        """Return the children after the bits `flips` have been drawn to change."""
+
+    def layout(self, bits: Bits) -> Positions: ...
+
     def judged(self, population: Bits, score: Scorer, rng: np.random.Generator) -> tuple[Bits, Floats]:
         """Return the individuals, after any repair, and their violations and objectives; shape (individuals, 2)."""
 
@@ -52,20 +58,20 @@ class Genome(Protocol):
 def evolve(run: Run, score: Scorer, genome: Genome, breeding: Breeding) -> None:
     """Breed until a stopping rule holds: parents mate in random pairs, and the best of all survive."""
     size, rng = breeding.population, run.rng
-    if not run.memory:
+    if "population" not in run.memory or needs_rescoring(run):
         run.stage = "generation 0"
-        population, scores = genome.judged(genome.first(size, rng), score, rng)
-        _select(run, population, scores, size)
+        first = survivors(run, genome) if "population" in run.memory else genome.first(size, rng)
+        _select(run, score, genome, *genome.judged(first, score, rng), size, [])
     while not _has_ended(run.memory["record"], breeding):
         run.stage = f"generation {len(run.memory['record'])}"
         parents = survivors(run, genome)
         mothers, fathers = parents[rng.permutation(size)[: size - size % 2].reshape(2, -1)]
         exchanged = (mothers ^ fathers) & genome.crossing(len(mothers), rng)
         children = np.vstack([mothers ^ exchanged, fathers ^ exchanged])
-        children ^= rng.random(children.shape, dtype=np.float32) < breeding.mutation
+        children = genome.mutated(children, rng.random(children.shape, dtype=np.float32) < breeding.mutation, rng)
         children, scores = genome.judged(children, score, rng)
         everyone = np.vstack([parents, children]), np.vstack([run.memory["scores"], scores])
-        _select(run, *everyone, size)
+        _select(run, score, genome, *everyone, size, run.memory["record"])
 
 
 def survivors(run: Run, genome: Genome) -> Bits:
@@ -73,10 +79,14 @@ def survivors(run: Run, genome: Genome) -> Bits:
     return np.unpackbits(run.memory["population"], axis=1, count=genome.n_bits).astype(bool)
 
 
-def _select(run: Run, population: Bits, scores: Floats, size: int) -> None:
+def _select(
+    run: Run, score: Scorer, genome: Genome, population: Bits, scores: Floats, size: int, record: list[list[float]]
+) -> None:
     kept = best_first(scores)[:size]
     packed = np.packbits(population[kept], axis=1)
-    run.mark(population=packed, scores=scores[kept], record=[*run.memory.get("record", []), scores[kept[0]].tolist()])
+    if score.is_quick and scores[kept[0], 0] < SHORTFALL:
+        score.lead(*genome.layout(population[kept[0]]), label=packed[0])
+    run.mark(population=packed, scores=scores[kept], record=[*record, scores[kept[0]].tolist()], rescore=False)
 
 
 def _has_ended(record: list[list[float]], breeding: Breeding) -> bool:

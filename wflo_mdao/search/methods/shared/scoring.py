@@ -3,11 +3,16 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.geometry.ties import SAME_SCORE, levelled
+from wflo_mdao.physics.pairwise.baseline import Baseline
+from wflo_mdao.physics.pairwise.model import PairModel
+from wflo_mdao.physics.simd.scratch import Scratch
 from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.search.problem.evaluator import Evaluator, ranked
 from wflo_mdao.search.problem.goal import Goal
@@ -21,13 +26,32 @@ SHORTFALL = 1e9  # the violation for each turbine too few, which no constraint o
 
 
 @dataclass(frozen=True, eq=False)
+class QuickYields:
+    """The quick model of all the slots, in their order. Layouts that are nearly the `baseline` are the cheapest."""
+
+    model: PairModel
+    baseline: Positions
+    _solved: Scratch = field(default_factory=Scratch)
+
+    def __call__(self, x: Floats, y: Floats, slots: Ints) -> Floats:
+        """Return the yields of the turbines in these slots, at these positions; each of shape (turbines,)."""
+        if getattr(self._solved, "positions", None) is not self.baseline:
+            self._solved.baseline, self._solved.positions = Baseline(self.model, *self.baseline), self.baseline
+        return self._solved.baseline.yields(x, y, self.model.kind[slots])
+
+
+@dataclass(frozen=True, eq=False)
 class Judge:
-    """A picklable scorer of layouts, by the kernels if there is a `goal` and else by `source`'s evaluator."""
+    """A picklable scorer of layouts, by the kernels if there is a `goal` and else by `source`'s evaluator.
+
+    With `quick`, the turbines' yields are the quick model's. Costs, limits and constraints are the true ones always.
+    """
 
     slots: Slots
     goal: Goal | None
     source: Callable[[], Evaluator] | None
     base: Floats
+    quick: QuickYields | None = None
 
     def __call__(self, layouts: Sequence[Positions], threads: int | None = 1) -> Floats:
         """Return each layout's violation and objective; shape (layouts, 2).
@@ -41,9 +65,9 @@ class Judge:
         if not 0 < n <= slots.most:
             return np.inf, np.inf
         if self.source and n >= slots.fewest:
-            return ranked(self.source(), slots.design(self.base, x, y))
+            return self._by_model(x, y, self.quick(x, y, np.arange(n)) if self.quick else None)
         farm = slots.farm(n)
-        yields = farm.variant(threads=threads).turbine_aep(x, y)
+        yields = self._yields(farm, x, y, np.arange(n), threads)
         if (limits := slots.limits(n)) and n < slots.fewest:  # or the first turbines would leave no noise for the rest
             limits = limits.rationed(x, y, slots.n_fixed, (n - slots.n_fixed) / (slots.fewest - slots.n_fixed))
         violation = limits.violation(x, y) if limits else 0.0
@@ -51,26 +75,49 @@ class Judge:
             return violation, self.goal.on(farm).of(yields, x, y)
         return SHORTFALL * (slots.fewest - n + violation / (1 + violation)), -float(yields.sum())
 
+    def _yields(self, farm: Farm, x: Floats, y: Floats, slots: Ints, threads: int | None) -> Floats:
+        """Return the yields of a farm of the turbines in these slots; shape (turbines,)."""
+        return self.quick(x, y, slots) if self.quick else farm.variant(threads=threads).turbine_aep(x, y)
+
+    def _by_model(self, x: Floats, y: Floats, yields: Floats | None) -> tuple[float, float]:
+        """Return the violation and objective by the user's model, whose components are given any known `yields`."""
+        assert self.source is not None
+        by_turbine = None if yields is None else yields[np.argsort(self.slots.order[: len(x)])]
+        return ranked(self.source(), self.slots.design(self.base, x, y), by_turbine)
+
 
 class Scorer:
     """Score layouts on the workers, count them against the budget, and offer the best to the run."""
 
+    is_quick = False  # whether the scores are the quick model's
+    _until = 1.0  # the fraction of the budget at which scoring stops
+
     def __init__(self, run: Run, judge: Judge) -> None:
         self._run, self._judge, self._batch = run, judge, run.workers.count
+
+    def lead(self, x: Floats, y: Floats, label: Any = None) -> None:
+        """Take note of the method's best layout so far, which a scorer on the quick model has yet to confirm.
+
+        `label` is whatever the method needs to recognise the layout by, should that become the result.
+        """
 
     def __call__(self, layouts: Sequence[Positions]) -> Floats:
         """Return the judge's row of scores for each layout. Raise OutOfBudget if not all can be scored."""
         run, done = self._run, 0
         scores = []
         while done < len(layouts):
-            if not run.may_evaluate():
+            if not run.may_evaluate(self._until):
                 raise OutOfBudget
-            batch = layouts[done : done + int(min(self._batch, run.budget.left().evaluations))]
+            batch = layouts[done : done + int(min(self._batch, run.budget.left(self._until).evaluations))]
             scores.append(rows := self._timed(batch))
             run.budget.evaluations, done = run.budget.evaluations + len(batch), done + len(batch)
             self._offer(batch, rows)
             run.report()
         return np.vstack(scores) if scores else np.zeros((0, 2))
+
+    def near(self, x: Floats, y: Floats, layouts: Sequence[Positions]) -> Floats:
+        """Score layouts that differ from the one at x and y in only a few turbines."""
+        return self(layouts)
 
     def _offer(self, batch: Sequence[Positions], rows: Floats) -> None:
         """Offer a batch's best layout to the run. Layouts compete in turn, so the batch size has no effect."""
