@@ -29,6 +29,12 @@ def reference():
     return Path(folder).resolve()
 
 
+@pytest.fixture
+def brief_repair(monkeypatch):
+    """For sites on which the turbines cannot fit, where the repair would try for seconds before it gives up."""
+    monkeypatch.setattr("wflo_mdao.search.runtime.first_design._MOST_ROUNDS", 20)
+
+
 @pytest.fixture(autouse=True)
 def _in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

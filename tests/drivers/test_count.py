@@ -125,7 +125,7 @@ def test_the_papers_methods_keep_a_fixed_count(method):
     [
         wf.GradientDriver,
         wf.SLSQPDriver,
-        lambda: wf.WECDriver(tolerances=1e-12),  # where a looser run stops depends on rounding
+        lambda: wf.WECDriver(factors=(2.0, 1.0), tolerances=1e-12),  # where a looser run stops depends on rounding
         wf.MultiStartDriver,
         lambda: wf.GRSDriver(max_evaluations=2000),
     ],
@@ -193,6 +193,7 @@ def test_the_table_of_a_scan_over_counts(counts):
 @pytest.mark.filterwarnings("ignore::openmdao.utils.om_warnings.DerivativesWarning")
 @pytest.mark.parametrize("inner", [wf.SLSQPDriver, lambda: om.ScipyOptimizeDriver(optimizer="SLSQP", disp=False)])
 @pytest.mark.parametrize("evaluator", ["kernels", "model"])
+@pytest.mark.usefixtures("brief_repair")
 def test_a_count_that_cannot_fit_is_reported_and_the_scan_goes_on(inner, evaluator):
     study = STUDY.replace(boundary=wf.Boundary.polygon([(0, 0), (420, 0), (420, 420), (0, 420)]), count_range=(2, 12))
     driver = wf.TurbineCountSweepDriver(inner(), counts=[3, 5, 8, 12], evaluator=evaluator)
@@ -202,6 +203,7 @@ def test_a_count_that_cannot_fit_is_reported_and_the_scan_goes_on(inner, evaluat
 
 
 @pytest.mark.parametrize("method", ["auto", "greedy"])
+@pytest.mark.usefixtures("brief_repair")
 def test_a_start_with_too_many_turbines_is_thinned(method):
     x, y = np.random.default_rng(0).uniform(0, 1000, (2, 60)) + UTM[:, None]
     assert (

@@ -130,6 +130,7 @@ def test_positions_computed_upstream(driver):
 
 
 @every_driver
+@pytest.mark.usefixtures("brief_repair")
 def test_no_feasible_layout_is_a_failure(driver):
     study = random_study(mixed=False, wake="iea37").replace(boundary=wf.Boundary.circle(0, 0, 235), layout=6)
     problem = solved(wf.layout_problem(study, make(driver, max_evaluations=50)))
