@@ -146,8 +146,24 @@ def test_a_witness_that_deep_wakes_pull_below_rated_power_is_not_believed():
     study = random_study(wake=MODELS["iea37-linear"].replace(constant_ct=None), count=8, mixed=False)
     study = study.replace(wind=wf.WindRose(270, np.arange(1.0, 26), np.full(25, 0.04)))
     farm, x, y = Farm(study), np.arange(8) * 20.0, np.zeros(8)
-    short = fewer_states(study, farm._downwind.turbines, farm._downwind.wind)
-    assert short.wind.speed.shape == (1, 20)
-    assert short.wind.gwh_per_watt.sum() == pytest.approx(23 * 0.04 * 8760e-9)
-    assert farm.speeds(x, y)[:, 0, round(short.wind.witness)].min() < 13
+    wind, witnesses = fewer_states(study, farm._downwind.turbines, farm._downwind.wind)
+    assert wind.gwh_per_watt.sum() == pytest.approx(23 * 0.04 * 8760e-9)
+    assert witnesses.likely < witnesses.n_blocks[0]
+    assert farm.speeds(x, y)[:, 0, round(wind.speed[0, 4 * witnesses.likely - 1]) - 1].min() < 13
     assert farm.turbine_aep(x, y) == pytest.approx(oracle.turbine_aep(study, x, y).real, rel=1e-7)
+
+
+@pytest.mark.parametrize("largest_tape", [0, 10**6])
+def test_directions_that_need_more_speeds_than_the_last_get_them(largest_tape, monkeypatch):
+    """Along the row its wakes are deep, and across it there are none. The tape fills up on the way, too."""
+    monkeypatch.setattr(downwind_solver, "_LARGEST_TAPE", largest_tape)
+    directions, speeds = [0, 5, 10, 88, 170, 175, 180, 262, 270, 330, 340, 350], np.arange(3, 27, 0.5)
+    wind = wf.WindRose(directions, speeds, np.full((12, 48), 1 / 576))
+    study = random_study(wake=MODELS["bastankhah2014"], count=30, size=3000.0, mixed=False).replace(wind=wind)
+    farm, x, y, tangent = Farm(study), np.arange(30) * 150.0, np.zeros(30), np.random.default_rng(0).normal(size=61)
+    energy = oracle.turbine_aep(study, x + 1e-30j * tangent[:30], y + 1e-30j * tangent[30:60], 1 + 1e-30j * tangent[60])
+    value, gradient = farm.turbine_aep_reverse(x, y)
+    assert value == pytest.approx(energy.real, rel=1e-7)
+    assert gradient @ tangent == pytest.approx(energy.imag.sum() * 1e30, rel=1e-5)
+    assert np.array_equal(farm.turbine_aep_reverse(x, y)[1], gradient)
+    assert farm.turbine_aep(x, y) == pytest.approx(energy.real, rel=1e-7)

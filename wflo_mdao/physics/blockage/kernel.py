@@ -10,8 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wflo_mdao.physics.blockage.induction import fitted_thrusts, induction, nearness, rathmann_shape, self_similar_shape
-from wflo_mdao.physics.downwind.rotor import solve_rotor
-from wflo_mdao.physics.downwind.work import COS, CT, DEFLECTION, REFERENCE, SPEED, DownwindWork, sort_downwind
+from wflo_mdao.physics.downwind.rotor import solve_front
+from wflo_mdao.physics.downwind.work import (
+    COS,
+    CT,
+    DEFLECTION,
+    REFERENCE,
+    SPEED,
+    WAKE,
+    DownwindWork,
+    assume_shapes,
+    sort_downwind,
+    whole_row,
+)
 from wflo_mdao.physics.inputs.arrays import FlowModel
 from wflo_mdao.physics.inputs.case import Placed, Yaw
 from wflo_mdao.physics.simd.jit import Indices, inline, kernel
@@ -77,8 +88,9 @@ def solve_blocked(
     direction: int,
 ) -> None:
     """Fill `own.speeds` and `own.facing` for one direction. The speeds of `model.wind` are overwritten on the way."""
-    (_, turbines, wind, _), (x, y, speed_up) = model, placed
-    sort_downwind(work, x, y, wind.sin[direction], wind.cos[direction])
+    (_, turbines, wind, rules), (x, y, speed_up) = model, placed
+    assume_shapes(work, len(rules.lateral))
+    sort_downwind(turbines, work, x, y, wind.sin[direction], wind.cos[direction])
     n_blocks = unsettled = own.change.shape[1]
     for rank in range(len(x)):
         i = work.order[rank]
@@ -97,7 +109,9 @@ def solve_blocked(
                     slowing = _slowing(model, work, yaw, own, rank, block, count)
                     store(own.slowing, (block, rank), where(_on_a_jump(model, i, free * inflow), 0.0, slowing))
                 store(wind.speed, (direction, block * WIDTH), free - load(own.slowing, (block, rank)) / inflow)
-            solve_rotor(model, turbulence, work, None, None, yaw, speed_up, direction, unsettled, rank)
+            solve_front(
+                model, turbulence, work, None, None, yaw, speed_up, whole_row(direction, unsettled), rank, rank + 1
+            )
             for block in range(unsettled):
                 _note_rotor(model, work, form, own, direction, rank, block)
                 facing = load(work.flow, (block, rank, SPEED))
@@ -206,7 +220,7 @@ def _room_in_wake(model: FlowModel, work: DownwindWork, yaw: Yaw | None, rank: i
     deficit, distance = model.deficit, work.along[rank] - work.along[source]
     size = model.turbines.diameter[work.order[source]]
     dx, dy, diameter = spread(distance), spread(work.across[rank] - work.across[source]), spread(size)
-    wake = load_like(work.wake, (block, source), deficit.wake_source(dx, dx, diameter))
+    wake = load_like(work.flow, (block, source, WAKE), deficit.wake_source(dx, dx, diameter))
     edge, growth = deficit.wake_reach(wake, diameter, 1.0, 0.0)
     radius = where(edge > 0.0, edge + growth * dx, 2.0 * deficit.wake_section(wake, dx, diameter).width)
     if yaw is not None:

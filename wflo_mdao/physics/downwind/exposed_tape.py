@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wflo_mdao.physics.downwind.pairs import source_of
 from wflo_mdao.physics.downwind.tape import Tape
-from wflo_mdao.physics.downwind.work import COS, SPEED, DownwindWork
+from wflo_mdao.physics.downwind.work import COS, SPEED, DownwindWork, States, column
 from wflo_mdao.physics.inputs.arrays import FlowModel
 from wflo_mdao.physics.inputs.exposed import POWER, STEEPEST, THRUST, TURBULENCE, ExposedArrays
 from wflo_mdao.physics.simd.jit import inline
@@ -43,7 +44,7 @@ class ExposedTape(NamedTuple):
 
 def new_exposed_space(tape: Tape) -> tuple[Floats, ...]:
     """Return the arrays of an `ExposedTape`, from `wake` on, with as much room as `tape` has."""
-    (n_entries, n_blocks, n_points), n = tape.wake.shape[:3], len(tape.gain)
+    n_entries, (n, n_blocks, n_points) = len(tape.pairs), tape.gain.shape[:3]
     shapes = [(n_entries, n_blocks, n_points, 6), (len(tape.turbulence), n_blocks, 6)]
     shapes += [(n, n_blocks, 3), (n, n_blocks, 2), (n, 2)]
     return tuple(aligned_zeros((*shape, WIDTH)) for shape in shapes)
@@ -107,21 +108,21 @@ def _air_slopes(
 
 
 @inline
-def _per_ambient(model: FlowModel, direction: int, block: int) -> Lanes:
-    ambient = load(model.wind.ti, (direction, block * WIDTH))
+def _per_ambient(model: FlowModel, states: States, block: int) -> Lanes:
+    ambient = load(model.wind.ti, (states.direction, column(states, block)))
     return where(ambient > 0.0, 1.0 / ambient, 0.0)
 
 
 @inline
 def forward(
-    exposed: ExposedTape, tape: Tape, model: FlowModel, turbulence: Any, yaw: Any, work: DownwindWork, direction: int
+    exposed: ExposedTape, tape: Tape, model: FlowModel, turbulence: Any, yaw: Any, work: DownwindWork, states: States
 ) -> None:
     """Put into `tape.d_state` what the exposed tangents do to each rotor directly, with the rotors upwind held."""
     arrays, kinds = exposed.arrays, model.turbines.kind
     for rank in range(len(work.order)):
         kind = kinds[work.order[rank]]
         d_diameter, d_height = arrays.d_sizes[kind, DIAMETER], arrays.d_sizes[kind, HEIGHT]
-        for block in range(tape.d_state.shape[1]):
+        for block in range(states.n_blocks):
             d_power, d_thrust = spread(0.0), spread(0.0)
             if arrays.d_curves.size:
                 below, share, power, thrust = _curve_place(arrays, work, yaw, kind, rank, block)
@@ -135,12 +136,12 @@ def forward(
                 power, thrust = _air_slopes(model, work, yaw, kind, rank, block)
                 d_power, d_thrust = d_power + power * arrays.d_air[0], d_thrust + thrust * arrays.d_air[0]
             store(exposed.d_rotor, (rank, block), (d_power, d_thrust))
-            d_ambient = load(arrays.d_states, (TURBULENCE, direction, block * WIDTH))
+            d_ambient = load(arrays.d_states, (TURBULENCE, states.direction, column(states, block)))
             d_speed = load(exposed.rotor, (rank, block, DIAMETER)) * d_diameter
             d_speed += load(exposed.rotor, (rank, block, HEIGHT)) * d_height
             d_ti = load(exposed.rotor, (rank, block, TI_BY_AMBIENT)) * d_ambient
             for entry in range(tape.first[rank], tape.first[rank + 1]):
-                source = tape.source[entry]
+                source = source_of(tape.pairs[entry])
                 other = kinds[work.order[source]]
                 tangents = (
                     spread(d_diameter),
@@ -159,22 +160,22 @@ def forward(
                     for field in range(AMBIENT):
                         d_ti += load(exposed.turbulence, (entry, block, field)) * tangents[field]
                     by_ambient = load(exposed.turbulence, (entry, block, AMBIENT))
-                    d_ti += by_ambient * _per_ambient(model, direction, block) * d_ambient
+                    d_ti += by_ambient * _per_ambient(model, states, block) * d_ambient
             store(tape.d_state, (rank, block), (d_speed, d_ti))
 
 
 @inline
 def reverse(
-    exposed: ExposedTape, tape: Tape, model: FlowModel, turbulence: Any, yaw: Any, work: DownwindWork, direction: int
+    exposed: ExposedTape, tape: Tape, model: FlowModel, turbulence: Any, yaw: Any, work: DownwindWork, states: States
 ) -> None:
     """Add to the exposed adjoints, given the finished adjoints of every rotor's speed, turbulence and power."""
-    arrays, n_blocks = exposed.arrays, tape.d_state.shape[1]
+    arrays, n_blocks = exposed.arrays, states.n_blocks
     for rank in range(len(work.order)):
         store(exposed.d_size, rank, (0.0, 0.0))
     for rank in range(len(work.order) - 1, -1, -1):
         d_diameter, d_height = load(exposed.d_size, (rank, DIAMETER)), load(exposed.d_size, (rank, HEIGHT))
         for entry in range(tape.first[rank], tape.first[rank + 1]):
-            source, d_source_diameter, d_source_height = tape.source[entry], spread(0.0), spread(0.0)
+            source, d_source_diameter, d_source_height = source_of(tape.pairs[entry]), spread(0.0), spread(0.0)
             for block in range(n_blocks):
                 d_ct, d_ambient = spread(0.0), spread(0.0)
                 for point in range(len(model.rules.lateral)):
@@ -194,9 +195,9 @@ def reverse(
                     d_source_height += d_ti * load(exposed.turbulence, (entry, block, SOURCE_HEIGHT))
                     d_ct += d_ti * load(exposed.turbulence, (entry, block, CT))
                     d_ambient = d_ti * load(exposed.turbulence, (entry, block, AMBIENT))
-                    d_ambient *= _per_ambient(model, direction, block)
+                    d_ambient *= _per_ambient(model, states, block)
                 add_to(exposed.d_rotor, (source, block, THRUST), d_ct)
-                add_to(arrays.d_states, (TURBULENCE, direction, block * WIDTH), d_ambient)
+                add_to(arrays.d_states, (TURBULENCE, states.direction, column(states, block)), d_ambient)
             add_to(exposed.d_size, (source, DIAMETER), d_source_diameter)
             add_to(exposed.d_size, (source, HEIGHT), d_source_height)
         kind = model.turbines.kind[work.order[rank]]
@@ -206,7 +207,7 @@ def reverse(
             d_height += d_speed * load(exposed.rotor, (rank, block, HEIGHT))
             if turbulence is not None:
                 d_own = load(tape.d_state, (rank, block, 1)) * load(exposed.rotor, (rank, block, TI_BY_AMBIENT))
-                add_to(arrays.d_states, (TURBULENCE, direction, block * WIDTH), d_own)
+                add_to(arrays.d_states, (TURBULENCE, states.direction, column(states, block)), d_own)
             if arrays.d_curves.size:
                 _add_to_curves(exposed, work, yaw, kind, rank, block)
             if arrays.d_air.size:

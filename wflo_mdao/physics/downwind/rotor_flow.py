@@ -2,16 +2,40 @@
 
 from typing import Any
 
+import numpy as np
+
 from wflo_mdao.physics.downwind import tape as taped
 from wflo_mdao.physics.downwind.exposed_tape import TI_BY_AMBIENT, ExposedTape, off_axis, size_slopes
-from wflo_mdao.physics.downwind.tape import Tape
-from wflo_mdao.physics.downwind.work import CT_SLOPE, CT_YAW, DEFLECTION, PATH, REFERENCE, SPEED, DownwindWork
+from wflo_mdao.physics.downwind.pairs import form_of, source_of, target_of
+from wflo_mdao.physics.downwind.tape import Tape, bundle_field
+from wflo_mdao.physics.downwind.work import (
+    CT_SLOPE,
+    CT_YAW,
+    DEFLECTION,
+    DIAMETER,
+    FRONT,
+    REAL,
+    REFERENCE,
+    SPEED,
+    WAKE,
+    DownwindWork,
+)
 from wflo_mdao.physics.inputs.arrays import FlowRules, TurbineArrays, point_offsets
 from wflo_mdao.physics.inputs.case import Yaw
 from wflo_mdao.physics.simd.jit import inline
 from wflo_mdao.physics.simd.lane_math import cbrt, exp, lane_max, lane_sum, log
-from wflo_mdao.physics.simd.lane_memory import BUNDLE, Bundle, add_to, bundle_from, load, load_like, look_up, store
-from wflo_mdao.physics.simd.lanes import Lanes, maximum, spread, sqrt, where
+from wflo_mdao.physics.simd.lane_memory import (
+    BUNDLE,
+    Bundle,
+    bundle_from,
+    load,
+    load_bundle,
+    load_like,
+    look_up,
+    store,
+    store_bundle,
+)
+from wflo_mdao.physics.simd.lanes import WIDTH, Lanes, lanes_spread, maximum, spread, sqrt, where
 from wflo_mdao.physics.wakes.parts import Deficit
 
 
@@ -19,6 +43,12 @@ from wflo_mdao.physics.wakes.parts import Deficit
 def _target_scale(turbines: TurbineArrays, rules: FlowRules, work: DownwindWork, rank: int, point: int) -> float:
     """Return the factor that turns the combined wakes at one rotor point into a loss of speed in m/s."""
     return turbines.target_scale[work.order[rank], point] * (work.speed_up[rank] if rules.at_target else 1.0)
+
+
+@inline
+def _total(work: DownwindWork, rank: int, block: int | Bundle, point: int) -> Lanes:
+    """Return the sum of the wakes, or of their squares, at one point of a rotor of the front."""
+    return load(work.total, (block, rank % FRONT, point, 0)) + load(work.total, (block, rank % FRONT, point, WIDTH))
 
 
 @inline
@@ -31,28 +61,37 @@ def add_wakes(
     tape: Tape | None,
     exposed: ExposedTape | None,
     yaw: Yaw | None,
-    rank: int,
+    front: tuple[int, int],
     n_blocks: int,
-    sources: tuple[int, bool],
+    packed: bool,
 ) -> None:
-    """Sum, into `work.total`, the wakes that reach the turbine of this rank.
-
-    `sources` holds the number of turbines whose wakes reach it, and whether they are packed.
-    """
-    (count, packed), four = sources, (0.0, 0.0, 0.0, 0.0)
+    """Sum, into `work.total`, the listed wakes on the front that runs from one rank up to another."""
+    (first, last), four, step = front, (0.0, 0.0, 0.0, 0.0), WIDTH if packed else 1
     for block in range(n_blocks):
-        for point in range(len(rules.lateral)):
-            store(work.total, (block, point), 0.0)
-    for first in range(0, count, BUNDLE):  # outermost: the processor predicts the number of blocks, but not of sources
-        index = bundle_from(first, 1)
-        geometry = load_like(work.offsets, (index,), four), load_like(work.offsets, (index, PATH), four)
-        wake = (index, look_up(work.sources, (index,)), bundle_from(0 if tape is None else tape.first[rank] + first, 1))
+        for rank in range(first, last):
+            for point in range(len(rules.lateral)):
+                store_bundle(work.total, (block, rank % FRONT, point), 0.0)
+    first_entry = 0 if tape is None else tape.first[first]
+    for listed in range(0, work.listed[last - first] // step, BUNDLE):
+        index, (one, other) = bundle_from(listed, 1), look_up(work.pairs, (bundle_from(listed * step, step),))
+        rank, source, form = target_of(one), (source_of(one), source_of(other)), (form_of(one), form_of(other))
+        if packed:
+            source, offset = index, load_like(work.offsets, (index,), four)
+        else:
+            place = load(work.place, (source, form))
+            dx, dy, dz, _ = lanes_spread(load(work.place, (rank, REAL)) - place)
+            offset = dx, dy, dz, lanes_spread(place)[DIAMETER]
+        geometry = offset, load_like(work.path, (index,), four)
+        entry = bundle_from(first_entry + listed, 1)
+        if tape is not None:
+            tape.pairs[np.uint32(entry[0])], tape.pairs[np.uint32(entry[1])] = one, other
         for block in range(n_blocks):
-            target = (rank, block, block + packed)
+            target, wake = (rank, block, block + packed), (index, source, entry)
             _add_wake(deficit, turbulence, turbines, rules, work, tape, exposed, yaw, target, wake, geometry)
     if packed:
-        for point in range(len(rules.lateral)):
-            store(work.total, (0, point), lane_sum(load(work.total, (0, point))))
+        for rank in range(first, last):
+            for point in range(len(rules.lateral)):
+                store(work.total, (0, rank % FRONT, point), (lane_sum(_total(work, rank, 0, point)), 0.0))
 
 
 @inline
@@ -73,13 +112,13 @@ def _add_wake(
 
     `target` holds the waked turbine's rank, the block of speeds, and the row of the work arrays in which the sources'
     state is kept. The block and the row differ only if the sources are packed. `wake` holds the sources' places in
-    `work.sources`, their ranks, and their entries on the tape. `geometry` holds their dx, dy, dz and diameter, and then
+    `work.pairs`, their ranks, and their entries on the tape. `geometry` holds their dx, dy, dz and diameter, and then
     the deflection model's path.
     """
     ((dx, dy, dz, diameter), path), (index, source, entry), (rank, block, row) = geometry, wake, target
-    target_diameter = turbines.diameter[work.order[rank]]
+    target_diameter = work.place[rank, REAL, DIAMETER]
     like = deficit.wake_source(dx, dx, diameter)
-    section = deficit.wake_section(load_like(work.wake, (row, source), like), dx, diameter)
+    section = deficit.wake_section(load_like(work.flow, (row, source, WAKE), like), dx, diameter)
     reference, waked_points = load(work.flow, (row, source, REFERENCE)), spread(0.0)
     if yaw is not None:
         dy += yaw.deflection.deflection_shift(_deflection_source(work, yaw, row, source, dx), path, dx, diameter)
@@ -92,7 +131,8 @@ def _add_wake(
         fraction = section.amplitude * profile.share
         loss = reference * fraction
         weight = loss if rules.squared else spread(1.0)
-        add_to(work.total, (block, point), weight * loss)
+        total = (block, rank % FRONT, point)
+        store_bundle(work.total, total, load_bundle(work.total, total) + weight * loss)
         if turbulence is not None:
             waked_points += turbulence.turbulence_counts(loss * _target_scale(turbines, rules, work, rank, point))
         if tape is not None:  # derivatives of the loss, or of half its square
@@ -117,13 +157,16 @@ def _add_wake(
                 store(exposed.wake, (entry, block, point), fields)
             if rules.local:
                 by_speed += weight * fraction
-            store(tape.wake, (entry, block, point), (by_dx, by_dy, by_speed, by_share * profile.share_wec))
+            store_bundle(tape.wake, bundle_field(entry[0], block, point, taped.DX), by_dx)
+            store_bundle(tape.wake, bundle_field(entry[0], block, point, taped.DY), by_dy)
+            store_bundle(tape.wake, bundle_field(entry[0], block, point, taped.SPEED), by_speed)
+            store_bundle(tape.wake, bundle_field(entry[0], block, point, taped.WEC), by_share * profile.share_wec)
             if yaw is not None:
-                store(tape.wake, (entry, block, point, taped.YAW), by_yaw)
+                store_bundle(tape.wake, bundle_field(entry[0], block, point, taped.YAW), by_yaw)
             if len(tape.wake_inflow):
                 store(tape.wake_inflow, (entry, block, point), weight * loss)
             if turbulence is not None:
-                store(tape.wake, (entry, block, point, taped.TI), by_ti)
+                store_bundle(tape.wake, bundle_field(entry[0], block, point, taped.TI), by_ti)
     if turbulence is not None:
         stirring = load_like(work.stirring, (row, source), turbulence.turbulence_source(dx, dx, dx, diameter))
         waked_share = waked_points * (1 / len(rules.lateral))
@@ -177,13 +220,19 @@ def _by_source(
 
 @inline
 def rotor_speed(
-    turbines: TurbineArrays, rules: FlowRules, work: DownwindWork, tape: Tape | None, rank: int, block: int, free: Lanes
+    turbines: TurbineArrays,
+    rules: FlowRules,
+    work: DownwindWork,
+    tape: Tape | None,
+    rank: int,
+    block: Bundle,
+    free: Lanes,
 ) -> Lanes:
-    """Return a rotor's waked speed in m/s for one block of `free` speeds: the cubic mean over its rotor points."""
+    """Return a rotor's waked speed in m/s for a bundle of `free` speeds: the cubic mean over its rotor points."""
     i, n_points = work.order[rank], len(rules.lateral)
     speed, cubes, by_inflow = free, spread(0.0), spread(0.0)
     for point in range(n_points):
-        total, scale = load(work.total, (block, point)), _target_scale(turbines, rules, work, rank, point)
+        total, scale = _total(work, rank, block, point), _target_scale(turbines, rules, work, rank, point)
         loss = sqrt(total) if rules.squared else total
         unwaked = free * (turbines.point_inflow[i, point] * work.speed_up[rank])
         speed = unwaked - loss * scale
@@ -219,7 +268,7 @@ def note_shear(
     i, n_points, mean = work.order[rank], len(rules.lateral), load(work.flow, (block, rank, SPEED))
     by_diameter, by_height = spread(0.0), spread(0.0)
     for point in range(n_points if exposed.arrays.shear else 0):
-        total, up = load(work.total, (block, point)), point_offsets(rules, point, turbines.diameter[i])[1]
+        total, up = _total(work, rank, block, point), point_offsets(rules, point, turbines.diameter[i])[1]
         loss = (sqrt(total) if rules.squared else total) * _target_scale(turbines, rules, work, rank, point)
         unwaked = free * (turbines.point_inflow[i, point] * work.speed_up[rank])
         slope = (unwaked - loss * exposed.arrays.target_sheared) * (
@@ -239,21 +288,22 @@ def local_ti(
     exposed: ExposedTape | None,
     rank: int,
     block: int,
-    count: int,
+    listed: tuple[int, int],
     packed: bool,
     ambient: Lanes,
 ) -> Lanes:
     """Return the turbulence intensity at a rotor: the ambient intensity combined with what the wakes add.
 
-    The largest addition counts, or a smooth maximum of the additions if `sharpness` is above 0.
+    The largest addition counts, or a smooth maximum of the additions if `sharpness` is above 0. The rotor's
+    pairs, or groups of them if `packed`, run from the first of `listed` up to the second.
     """
-    largest = spread(0.0)
-    for index in range(count):
+    (first, last), largest = listed, spread(0.0)
+    for index in range(first, last):
         largest = maximum(largest, load(work.added, (block, index)))
     combined = largest = spread(lane_max(largest)) if packed else largest
     if sharpness > 0:
         total = spread(0.0)
-        for index in range(count):
+        for index in range(first, last):
             added = load(work.added, (block, index))
             total += where(added > 0.0, exp(sharpness * (added - largest)), 0.0)
         total = spread(lane_sum(total)) if packed else total
@@ -263,7 +313,7 @@ def local_ti(
         by_combined = where(ti > 0.0, combined / ti, 0.0)
         if exposed is not None:
             store(exposed.rotor, (rank, block, TI_BY_AMBIENT), where(ti > 0.0, ambient / ti, 1.0))
-        for index in range(count):
+        for index in range(first, last):
             added = load(work.added, (block, index))
             if sharpness > 0:
                 weight = by_combined * exp(sharpness * (added - combined))
@@ -272,9 +322,9 @@ def local_ti(
                 by_combined -= weight  # of equal additions, only the first counts
             if exposed is not None:
                 for field in range(exposed.turbulence.shape[2]):
-                    place = (tape.first[rank] + index, block, field)
+                    place = (tape.first[rank] + index - first, block, field)
                     store(exposed.turbulence, place, weight * load(exposed.turbulence, place))
             for field in range(tape.turbulence.shape[2]):
-                place = (tape.first[rank] + index, block, field)
+                place = (tape.first[rank] + index - first, block, field)
                 store(tape.turbulence, place, weight * load(tape.turbulence, place))
     return ti

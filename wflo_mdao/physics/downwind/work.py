@@ -1,20 +1,27 @@
-"""The downwind solver's work arrays: the turbines in downwind order, and the wakes that reach the current turbine.
+"""The downwind solver's work arrays, which hold the turbines in downwind order.
 
 Arrays are indexed by *rank*, which is a turbine's place in that order. A block holds four wind speeds, one in each
-lane. A rose with one speed would leave three lanes idle. For such a rose the sources are therefore *packed*, four to a
-block, into a spare row of the arrays.
+lane. The solver takes a *front* at a time: a few consecutive ranks, none of which is in the wake of another.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from wflo_mdao.physics.inputs.arrays import FlowRules, TurbineArrays
+from wflo_mdao.physics.inputs.arrays import TurbineArrays
 from wflo_mdao.physics.simd.jit import Indices, inline
-from wflo_mdao.physics.simd.lane_memory import BUNDLE, aligned_zeros, bundle_from, load, store
-from wflo_mdao.physics.simd.lanes import WIDTH, lane, lane_bits, lowest_bit, spread, with_lane
-from wflo_mdao.physics.wakes.parts import SOURCE_FIELDS, Deficit
-from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.physics.simd.lane_memory import BUNDLE, Bundle, aligned_zeros, assume, load, store
+from wflo_mdao.physics.simd.lanes import WIDTH, Lanes, spread, with_lane
+from wflo_mdao.physics.wakes.parts import SOURCE_FIELDS
+from wflo_mdao.plant.checks.values import Floats, Ints
+
+
+class States(NamedTuple):
+    """The wind states that are solved together: consecutive blocks of one direction's speeds."""
+
+    direction: int
+    skipped: int  # the blocks of the wind's tables that come before block 0 of the work arrays
+    n_blocks: int
 
 
 class DownwindWork(NamedTuple):
@@ -23,51 +30,99 @@ class DownwindWork(NamedTuple):
     order: Indices  # (rank,): the index of the turbine
     along: Floats  # (rank,), m: the downwind coordinate
     across: Floats  # (rank,), m: the crosswind coordinate
+    place: Floats  # (rank, REAL or IMAGE or DUMMY, 4), m: the two coordinates, the hub height and the diameter
     speed_up: Floats  # (rank,): the terrain's factor on the wind speed
     reach: Floats  # (2, rank): a and b, such that the turbine's wake is negligible beyond a + b dx to each side
-    sources: Indices  # (source,): ranks of the turbines whose wakes reach the current one
-    offsets: Floats  # (source, 8, lane), m: dx, dy, dz and the source's diameter; from PATH on, the deflection's path
-    wake: Floats  # (block, rank, field, lane): what the deficit model's `wake_source` returned
+    bound: Floats  # (2,): a and b that no entry of `reach` exceeds
+    pairs: Ints  # (pair,): the wakes that reach the current front, in the code of pairs.py
+    listed: Ints  # (FRONT + 1,): where the pairs of each rotor of the front begin
+    path: Floats  # (pair, 4, lane): what the deflection model's `deflection_path` returned
+    offsets: Floats  # (group, 4, lane), m: dx, dy, dz and the diameter of packed sources
+    # (block, rank, field, lane): the rotor's speed; its power and its Ct, each with its slope by that speed; the speed
+    # that its wake scales with; and from WAKE on, what the deficit model's `wake_source` returned
+    flow: Floats
     stirring: Floats  # (block, rank, field, lane): what the turbulence model's `turbulence_source` returned
-    flow: Floats  # (block, rank, 4, lane): the rotor's speed, the speed that its wake scales with, Ct and Ct's slope
     # (block, rank, field, lane): the yaw's sine and cosine, Ct's derivative by the yaw, and from DEFLECTION on what
     # `deflection_source` returned
     turn: Floats
-    total: Floats  # (block, rotor point, lane): sum of the wakes on the current turbine
-    added: Floats  # (block, source, lane): the turbulence intensity that each source adds at the current turbine
-    slowest: Floats  # (turbine, lane), m/s: the turbine's lowest speed so far at the witness of fewer_states.py
+    # (block, rank % FRONT, rotor point, lane of a bundle): sum of the wakes on a rotor of the front, in two parts
+    total: Floats
+    added: Floats  # (block, pair, lane): the turbulence intensity that each source adds at its target
+    ti: Floats  # (block, rank % FRONT, lane): the turbulence intensity at a rotor of the front
+    progress: Ints  # see schedule.py
 
 
-SPEED, REFERENCE, CT, CT_SLOPE = range(4)
+SPEED, POWER, POWER_SLOPE, CT, CT_SLOPE, REFERENCE, WAKE = range(7)
 SIN, COS, CT_YAW, DEFLECTION = range(4)
-PATH = 4
-_SPAN, _WORD = BUNDLE * WIDTH, 64
+ALONG, ACROSS, HEIGHT, DIAMETER = range(4)
+# The forms of a source: a turbine, its image in the ground, and a dummy whose wake passes far to the side.
+REAL, IMAGE, DUMMY, _FORMS = range(4)
+FRONT = BUNDLE * WIDTH  # the most rotors in a front
+ENOUGH_PAIRS = 256  # a front with so many takes no further rotor
 _OUT_OF_REACH = 1e9  # m
 
 
 def new_work(n_turbines: int, n_blocks: int, n_points: int) -> DownwindWork:
-    room, n_sources = n_turbines + _SPAN, 2 * n_turbines  # with the images in the ground
+    room = (n_turbines // FRONT + 2) * FRONT
+    n_pairs = ENOUGH_PAIRS + 2 * n_turbines + 2 * FRONT  # with images and dummies
+    rows = (n_blocks + 1, max(n_turbines, n_pairs // WIDTH))  # with room for packed sources
+    along = aligned_zeros(room)
+    along.fill(np.inf)
     return DownwindWork(
         order=np.arange(n_turbines, dtype=np.uint32),
-        along=np.full(room, np.inf),
+        along=along,
         across=aligned_zeros(room),
+        place=aligned_zeros((n_turbines, _FORMS, 4)),
         speed_up=np.ones(n_turbines),
         reach=aligned_zeros((2, room)),
-        sources=np.zeros(n_sources + _SPAN, dtype=np.uint32),
-        offsets=aligned_zeros((n_sources + BUNDLE, 8, WIDTH)),
-        wake=aligned_zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
-        stirring=aligned_zeros((n_blocks + 1, n_turbines, SOURCE_FIELDS, WIDTH)),
-        flow=aligned_zeros((n_blocks + 1, n_turbines, 4, WIDTH)),
+        bound=np.zeros(2),
+        pairs=np.zeros(n_pairs, dtype=np.int64),
+        listed=np.zeros(FRONT + 1, dtype=np.int64),
+        path=aligned_zeros((n_pairs, 4, WIDTH)),
+        offsets=aligned_zeros((n_pairs // WIDTH, 4, WIDTH)),
+        flow=aligned_zeros((*rows, WAKE + SOURCE_FIELDS, WIDTH)),
+        stirring=aligned_zeros((*rows, SOURCE_FIELDS, WIDTH)),
         turn=aligned_zeros((n_blocks, n_turbines, 4 + SOURCE_FIELDS, WIDTH)),
-        total=aligned_zeros((n_blocks, n_points, WIDTH)),
-        added=aligned_zeros((n_blocks, n_turbines + BUNDLE, WIDTH)),
-        slowest=aligned_zeros((n_turbines, WIDTH)),
+        total=aligned_zeros((n_blocks, FRONT, n_points, BUNDLE * WIDTH)),
+        added=aligned_zeros((n_blocks, n_pairs, WIDTH)),
+        ti=aligned_zeros((n_blocks, FRONT, WIDTH)),
+        progress=np.zeros(3, dtype=np.int64),
     )
 
 
 @inline
-def sort_downwind(work: DownwindWork, x: Floats, y: Floats, sin: float, cos: float) -> None:
-    """Put the turbines in downwind order, and fill in their downwind and crosswind coordinates.
+def assume_shapes(work: DownwindWork, n_points: int) -> None:
+    """Tell the compiler the lengths that `new_work` gives to the inner axes, which makes addresses quicker to find.
+
+    This has effect only at the start of a kernel.
+    """
+    assume((work.place.shape[1] == _FORMS) & (work.place.shape[2] == 4))
+    assume((work.flow.shape[2] == WAKE + SOURCE_FIELDS) & (work.flow.shape[3] == WIDTH))
+    assume((work.total.shape[1] == FRONT) & (work.total.shape[2] == n_points) & (work.total.shape[3] == BUNDLE * WIDTH))
+
+
+@inline
+def whole_row(direction: int, n_blocks: int) -> States:
+    """Return the states of the first so many blocks of a direction."""
+    return States(direction, np.int64(0), n_blocks)
+
+
+@inline
+def column(states: States, block: int) -> int:
+    """Return where a block of the work arrays begins on the speed axis of the wind's tables."""
+    return (states.skipped + block) * WIDTH
+
+
+@inline
+def block_bundle(states: States, block: int) -> tuple[Bundle, Bundle]:
+    """Return the bundle of this block and the next, or of this one twice if it is the last, and their columns."""
+    other = min(block + 1, states.n_blocks - 1)
+    return (block, other), (column(states, block), column(states, other))
+
+
+@inline
+def sort_downwind(turbines: TurbineArrays, work: DownwindWork, x: Floats, y: Floats, sin: float, cos: float) -> None:
+    """Put the turbines in downwind order, and fill in their places.
 
     An insertion sort is quick here, because the last direction's order is nearly right. Ties go by index.
     """
@@ -75,95 +130,19 @@ def sort_downwind(work: DownwindWork, x: Floats, y: Floats, sin: float, cos: flo
     for rank in range(len(order)):
         turbine = order[rank]
         key = -x[turbine] * sin - y[turbine] * cos
-        place = rank
-        while place > 0 and (along[place - 1] > key or (along[place - 1] == key and order[place - 1] > turbine)):
-            order[place], along[place] = order[place - 1], along[place - 1]
-            place -= 1
-        order[place], along[place] = turbine, key
+        at = rank
+        while at > 0 and (along[at - 1] > key or (along[at - 1] == key and order[at - 1] > turbine)):
+            order[at], along[at] = order[at - 1], along[at - 1]
+            at -= 1
+        order[at], along[at] = turbine, key
     for rank in range(len(order)):
-        work.across[rank] = x[order[rank]] * cos - y[order[rank]] * sin
+        i = order[rank]
+        work.across[rank] = across = x[i] * cos - y[i] * sin
+        own = _block(along[rank], across, turbines.hub_height[i], turbines.diameter[i])
+        store(work.place, rank, (own, own * _block(1.0, 1.0, -1.0, 1.0)))
+    store(work.place, (0, DUMMY), with_lane(load(work.place, 0), ACROSS, _OUT_OF_REACH))
 
 
 @inline
-def find_sources(turbines: TurbineArrays, rules: FlowRules, work: DownwindWork, rank: int) -> int:
-    """List in `work.sources` and `work.offsets` the turbines whose wakes reach this rank, and return their number."""
-    i, count = work.order[rank], 0
-    along, across = work.along[rank], work.across[rank]
-    rotor_reach = rules.rotor_reach * turbines.diameter[i]
-    for base in range(0, rank, _WORD):
-        reached = 0
-        for first in range(base, min(rank, base + _WORD), _SPAN):  # later ranks are not upwind, so they drop out
-            ranks = bundle_from(first, WIDTH)
-            dx, dy = along - load(work.along, (ranks,)), across - load(work.across, (ranks,))
-            reach = load(work.reach, (0, ranks)) + load(work.reach, (1, ranks)) * dx
-            reached |= lane_bits((dx > rules.start) & (abs(dy) - rotor_reach < reach)) << (first - base)
-        while reached:
-            work.sources[np.uint32(count)] = source = np.uint32(base + lowest_bit(reached))
-            store(work.offsets, count, source_offset(turbines, work, rank, source))
-            reached, count = reached & (reached - 1), count + 1
-    return _add_images(turbines, work, i, rotor_reach, count) if rules.ground_image else count
-
-
-@inline
-def _add_images(turbines: TurbineArrays, work: DownwindWork, i: int, rotor_reach: float, count: int) -> int:
-    """Append to the listed sources their images in the ground whose wakes reach turbine i. Return the new number."""
-    listed = count
-    for index in range(listed):
-        source, dx, dy = work.sources[index], work.offsets[index, 0, 0], work.offsets[index, 1, 0]
-        dz = 2 * turbines.hub_height[i] - work.offsets[index, 2, 0]
-        reach = work.reach[0, source] + work.reach[1, source] * dx + rotor_reach
-        work.sources[count] = source
-        store(work.offsets, count, (dx, dy, dz, work.offsets[index, 3, 0]))
-        count += dy * dy + dz * dz < reach * reach
-    return count
-
-
-@inline
-def source_offset(
-    turbines: TurbineArrays, work: DownwindWork, rank: int, source: int
-) -> tuple[float, float, float, float]:
-    """Return dx, dy and dz from the turbine of rank `source` to that of `rank`, and the source's diameter, in m."""
-    i, j = work.order[rank], work.order[source]
-    dx, dy = work.along[rank] - work.along[source], work.across[rank] - work.across[source]
-    return dx, dy, turbines.hub_height[i] - turbines.hub_height[j], turbines.diameter[j]
-
-
-@inline
-def fill_bundle(work: DownwindWork, count: int) -> None:
-    """Pad the list of sources to a whole bundle, with dummies whose wakes pass far to the side."""
-    for index in range(count, count + BUNDLE - 1):
-        work.sources[index] = work.sources[0]
-        store(work.offsets, index, (1.0, _OUT_OF_REACH, 0.0, 1.0))
-
-
-@inline
-def _pack_fields(array: Floats, n_fields: int, sources: Indices, group: int) -> None:
-    """Gather the fields of one group of four sources into the spare row of `array`, with a source in each lane."""
-    for field in range(n_fields):
-        packed = spread(0.0)
-        for i in range(WIDTH):
-            packed = with_lane(packed, i, lane(load(array, (0, sources[group * WIDTH + i], field)), i))
-        store(array, (1, group, field), packed)
-
-
-@inline
-def pack_sources(deficit: Deficit, turbulence: Any, work: DownwindWork, count: int) -> int:
-    """Pack the sources into groups of WIDTH, with a source in each lane, and return the number of groups."""
-    n_groups, some = (count + WIDTH - 1) // WIDTH, spread(0.5)
-    for group in range(n_groups):
-        dx, dy, dz, diameter = some, some, some, some
-        for i in range(WIDTH):
-            index = group * WIDTH + i
-            listed = min(index, count - 1)
-            work.sources[index] = work.sources[listed]
-            offset = work.offsets[listed, :4, 0]
-            dx, dy = with_lane(dx, i, offset[0]), with_lane(dy, i, offset[1] if index < count else _OUT_OF_REACH)
-            dz, diameter = with_lane(dz, i, offset[2]), with_lane(diameter, i, offset[3])
-        store(work.offsets, group, (dx, dy, dz, diameter))
-        _pack_fields(work.wake, len(deficit.wake_source(some, some, some)), work.sources, group)
-        _pack_fields(work.flow, REFERENCE + 1, work.sources, group)
-        if turbulence is not None:
-            _pack_fields(work.stirring, len(turbulence.turbulence_source(some, some, some, some)), work.sources, group)
-    for group in range(n_groups):
-        work.sources[group] = group
-    return n_groups
+def _block(a: float, b: float, c: float, d: float) -> Lanes:
+    return with_lane(with_lane(with_lane(spread(a), 1, b), 2, c), 3, d)

@@ -3,6 +3,8 @@
 Distances are measured in a `plane`, in which an elliptical rule is a circle. For a circular rule it is the ground.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
@@ -11,6 +13,7 @@ from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.plant.rules.spacing import GROUND, SpacingPlane
 
 ABSENT_MARGIN = 1e6  # m; the margin of a turbine that no limit applies to, which no optimiser takes for near
+_FEW_TURBINES = 128  # up to so many, the checks in scipy's `pdist` take longer than its quicker loop saves
 
 
 def pair_margins(
@@ -38,7 +41,17 @@ def margins_to(
 
 def all_margins(x: Floats, y: Floats, spacing: float, plane: SpacingPlane = GROUND) -> Floats:
     """Return the margins of all pairs in the order of `numpy.triu_indices(n, 1)`, far sooner than `pair_margins`."""
-    return pdist(np.column_stack(plane.of(x, y))) - spacing
+    x, y = plane.of(x, y)
+    if len(x) > _FEW_TURBINES:
+        return pdist(np.column_stack([x, y])) - spacing
+    first, second = _all_pairs(len(x))
+    dx, dy = x[second] - x[first], y[second] - y[first]
+    return np.sqrt(dx * dx + dy * dy) - spacing
+
+
+@lru_cache(maxsize=8)
+def _all_pairs(n_turbines: int) -> tuple[Ints, ...]:
+    return np.triu_indices(n_turbines, 1)
 
 
 def nearest_pairs(x: Floats, y: Floats, spacing: float, plane: SpacingPlane = GROUND) -> tuple[Ints, Ints]:

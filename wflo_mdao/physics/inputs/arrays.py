@@ -6,7 +6,7 @@ import numpy as np
 
 from wflo_mdao.physics.simd.jit import Indices, inline
 from wflo_mdao.physics.simd.lanes import padded
-from wflo_mdao.physics.simd.piecewise import Piecewise
+from wflo_mdao.physics.simd.piecewise import CurvePairs, Piecewise
 from wflo_mdao.physics.wakes import deficit_part
 from wflo_mdao.physics.wakes.parts import Deficit
 from wflo_mdao.plant.checks.errors import InputError
@@ -35,6 +35,7 @@ class TurbineArrays(NamedTuple):
     target_scale: Floats  # (turbine, rotor point): a further factor on the combined deficit
     power: Piecewise  # W against m/s, for each type
     ct: Piecewise  # the thrust coefficient against m/s, for each type
+    power_and_ct: CurvePairs  # the two again, for a kernel that reads both at one speed
 
 
 class WindArrays(NamedTuple):
@@ -46,7 +47,6 @@ class WindArrays(NamedTuple):
     ti: Floats  # (direction, speed): the ambient turbulence intensity, or 0 if the rose has none
     gwh_per_watt: Floats  # (direction, speed): what one watt in the state gives in a year; in USD if the farm is priced
     one_speed: bool  # whether the rose has only one speed for each direction
-    witness: float = np.inf  # m/s: a free speed that stands for the higher ones too; see fewer_states.py
 
 
 class FlowRules(NamedTuple):
@@ -107,7 +107,8 @@ def turbine_arrays(study: Study) -> TurbineArrays:
     diameter = np.array([turbine.diameter for turbine in study.turbines])
     hub_height = np.array([turbine.hub_height for turbine in study.turbines])
     point_inflow = study.wind.speed_factor(hub_height[:, None] + diameter[:, None] * rotor_points(study)[1])
-    scale = study.wake["deficit_scale"]
+    scale, thrusts = study.wake["deficit_scale"], thrust_curves(study)
+    pairs = [(turbine.power, ct) for ct, turbine in zip(thrusts, study.turbine_types, strict=True)]
     return TurbineArrays(
         kind=study.layout.types.astype(np.uint32),
         diameter=diameter,
@@ -116,7 +117,8 @@ def turbine_arrays(study: Study) -> TurbineArrays:
         source_scale=study.wind.speed_factor(hub_height) if scale == "free" else np.ones(len(diameter)),
         target_scale=point_inflow if scale in ("target", "local-sheared") else np.ones_like(point_inflow),
         power=power_table(study),
-        ct=Piecewise.of(thrust_curves(study), SPEED_SPAN, SPEED_BUCKETS),
+        ct=Piecewise.of(thrusts, SPEED_SPAN, SPEED_BUCKETS),
+        power_and_ct=CurvePairs.of(pairs, SPEED_SPAN, SPEED_BUCKETS),
     )
 
 

@@ -2,8 +2,8 @@
 
 Below cut-in no turbine makes power, whatever the wakes do. And where power is level and thrust falls with the
 speed, wakes only weaken as the wind rises. So if one speed leaves every turbine at its rated power, all higher
-ones up to cut-out do too. That speed, the *witness*, can then carry their weight. The downwind solver checks this for
-each layout, and uses the whole table where the check fails.
+ones up to cut-out do too. That speed, the *witness*, can then carry their weight. The table lists the speeds in rising
+order, so that the downwind solver can try the last speed of each block as a witness, and stop at the first that holds.
 """
 
 from typing import NamedTuple
@@ -11,23 +11,33 @@ from typing import NamedTuple
 import numpy as np
 
 from wflo_mdao.physics.inputs.arrays import TurbineArrays, WindArrays, thrust_curves
-from wflo_mdao.physics.simd.lanes import padded
-from wflo_mdao.plant.checks.values import Floats
+from wflo_mdao.physics.simd.lanes import WIDTH, padded
+from wflo_mdao.plant.checks.values import Floats, Ints
 from wflo_mdao.plant.curve import Curve
 from wflo_mdao.plant.study import Study
 
-_HEADROOM = 1.45  # the witness over the rated speed: enough for a full wake at a spacing of 2 D
+_HEADROOM = 1.45  # a witness this far above the rated speed holds even in a full wake at a spacing of 2 D
 
 
-class FewerStates(NamedTuple):
-    """A shortened table of wind states, with the condition under which it gives the true energy."""
+class Witnesses(NamedTuple):
+    """How much of each direction of a table must be solved."""
 
-    wind: WindArrays
-    rated_from: Floats  # (turbine,), m/s: the table holds if no turbine's waked speed at the witness is below this
+    n_blocks: Ints  # (direction,): the blocks of speeds that can give energy
+    # (direction, block): the weight of all later states, if the block's last speed can be their witness; else NaN
+    beyond: Floats
+    rated_from: Floats  # (turbine,), m/s: a witness holds if every turbine's waked speed is above this
+    likely: int  # the number of blocks that is enough for nearly any layout
+
+    @classmethod
+    def none(cls, turbines: TurbineArrays, wind: WindArrays) -> "Witnesses":
+        """Return the witnesses of a table that must be solved whole."""
+        n_directions, n_blocks = len(wind.sin), wind.speed.shape[1] // WIDTH
+        beyond = np.full((n_directions, n_blocks), np.nan)
+        return cls(np.full(n_directions, n_blocks, dtype=np.int64), beyond, np.zeros(len(turbines.kind)), n_blocks)
 
 
-def fewer_states(study: Study, turbines: TurbineArrays, wind: WindArrays) -> FewerStates | None:
-    """Return the shortened table of wind states, or None if it would be no shorter than the whole table."""
+def fewer_states(study: Study, turbines: TurbineArrays, wind: WindArrays) -> tuple[WindArrays, Witnesses]:
+    """Return the table of the wind states that can give energy, and its witnesses."""
     factors = study.speed_up.factors if study.speed_up else np.ones(1)
     least = turbines.point_inflow.min(axis=1) * factors.min()
     most = turbines.point_inflow.max(axis=1) * factors.max()
@@ -38,19 +48,22 @@ def fewer_states(study: Study, turbines: TurbineArrays, wind: WindArrays) -> Few
     fastest = [highest * most[turbines.kind == kind].max(initial=0) for kind in range(len(study.turbine_types))]
     rated_from = np.array([_rated_from(each.power, ct, top) for (each, ct), top in zip(curves, fastest, strict=True)])
     rated_from = rated_from[turbines.kind]
-    candidates = np.unique(wind.speed[matters & (wind.speed <= highest)])
-    candidates = candidates[candidates >= _HEADROOM * np.max(rated_from / least)]
 
-    def table(witness: float) -> WindArrays:
-        return _merged(wind, matters, matters & (wind.speed >= witness) & (wind.speed <= highest), witness)
+    # Speeds at which a turbine may cut out come first, because no witness stands for them.
+    key = np.where(matters, np.where(wind.speed <= highest, wind.speed, -np.inf), np.inf)
+    counts = np.maximum(matters.sum(axis=1), 1)
+    order = np.argsort(key, axis=1, kind="stable")[:, : padded(counts.max())]
+    tables = (wind.speed, wind.ti, wind.gwh_per_watt * matters, key)
+    speed, ti, weights, key = (np.take_along_axis(table, order, axis=1) for table in tables)
 
-    short = table(np.inf)
-    if len(candidates) and _wakes_ignore_the_speed(study, wind):
-        short = table(candidates[0])
-        for witness in candidates[1:4]:  # a higher one is safer, and may cost no more lanes
-            if (safer := table(witness)).speed.shape == short.speed.shape:
-                short = safer
-    return FewerStates(short, rated_from) if short.speed.size < wind.speed.size else None
+    n_blocks, witness = -(-counts.astype(np.int64) // WIDTH), key[:, WIDTH - 1 :: WIDTH]
+    from_block = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1][:, ::WIDTH]
+    later = np.column_stack([from_block[:, 1:], np.zeros(len(weights))])
+    usable = np.isfinite(witness) & (witness > np.max(rated_from / most)) & _wakes_ignore_the_speed(study, wind)
+    safe = usable & (witness >= _HEADROOM * np.max(rated_from / least))
+    likely = np.where(safe.any(axis=1), safe.argmax(axis=1) + 1, n_blocks).max()
+    witnesses = Witnesses(n_blocks, np.where(usable, later, np.nan), rated_from, int(likely))
+    return wind._replace(speed=speed, ti=ti, gwh_per_watt=weights), witnesses
 
 
 def _wakes_ignore_the_speed(study: Study, wind: WindArrays) -> bool:
@@ -78,15 +91,3 @@ def _rated_from(power: Curve, ct: Curve, top: float) -> float:
     steps_up = np.r_[np.diff(ct(middles)) > 0, False][: len(middles)]
     unsteady = watts[:, 1:].any(axis=1) | (watts[:, 0] != power(top)) | (thrust[:, 1] > 0) | steps_up
     return float(edges[1:][unsteady].max(initial=0))
-
-
-def _merged(wind: WindArrays, matters: np.ndarray, rated: np.ndarray, witness: float) -> WindArrays:
-    """Keep the states that matter, and replace each direction's `rated` states by one at the witness speed."""
-    kept = matters & ~rated
-    rows, stand_in = np.flatnonzero(rated.any(axis=1)), rated.argmax(axis=1)
-    speed, weights = wind.speed.copy(), wind.gwh_per_watt * kept
-    places = rows, stand_in[rows]
-    kept[places], speed[places], weights[places] = True, witness, (wind.gwh_per_watt * rated).sum(axis=1)[rows]
-    order = np.argsort(~kept, axis=1, kind="stable")[:, : padded(max(kept.sum(axis=1).max(), 1))]
-    speed, ti, weights = (np.take_along_axis(each, order, axis=1) for each in (speed, wind.ti, weights))
-    return wind._replace(speed=speed, ti=ti, gwh_per_watt=weights, witness=float(witness))

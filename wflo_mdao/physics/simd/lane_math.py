@@ -5,18 +5,22 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
 from wflo_mdao.physics.simd.jit import inline
 from wflo_mdao.physics.simd.lanes import (
+    WIDTH,
     Lanes,
     Mask,
+    held,
     lane,
     lane_bits,
     lane_count,
     maximum,
     minimum,
     or_bits,
+    pick,
     polynomial,
     shift_bits,
     where,
@@ -32,7 +36,7 @@ def _fit(function: Callable[[Any], Any], low: float, high: float, degree: int) -
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to an integer, and leaves a biased exponent in the low bits
 _EXP = _fit(np.exp, -_LN2 / 2, _LN2 / 2, 9)
-_EXP2 = _fit(np.exp2, -0.5, 0.5, 7)
+_EXP2, _EXP2_RANGE = held(*_fit(np.exp2, -0.5, 0.5, 7)), held(-300.0 / _LN2, _ROUNDER)
 _ATAN = _fit(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1, 16)
 _SIN = _fit(lambda square: np.sinc(np.sqrt(square) / np.pi), 0, (math.pi / 2) ** 2, 7)
 _ATANH = tuple(2 / (2 * k + 1) for k in range(9))
@@ -49,9 +53,10 @@ def exp(x: Lanes) -> Lanes:
 @inline
 def rough_exp2(x: Lanes) -> Lanes:
     """Return 2 ** x to 6e-11, in two thirds of the multiplications of `exp`. It too stops falling at exp(-300)."""
-    x = maximum(x, -300.0 / _LN2)
-    rounded = x + _ROUNDER
-    return polynomial(x - (rounded - _ROUNDER), _EXP2) * shift_bits(rounded, 52)
+    least, rounder = _EXP2_RANGE()
+    x = maximum(x, least)
+    rounded = x + rounder
+    return polynomial(x - (rounded - rounder), _EXP2()) * shift_bits(rounded, 52)
 
 
 @inline
@@ -97,9 +102,24 @@ def lane_sum(x: Lanes) -> float:
     return total
 
 
+@intrinsic
+def block_max(typing: Any, lanes: Any) -> Any:
+    """Return the largest number of each block, in all the lanes of that block."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        value = values[0]
+        for distance in (2, 1):
+            other = pick(builder, value, value, [place ^ distance for place in range(lanes.width)])
+            value = builder.select(builder.fcmp_ordered(">", other, value), other, value)
+        return value
+
+    return lanes(lanes), generate
+
+
 @inline
 def lane_max(x: Lanes) -> float:
+    x = block_max(x)
     largest = lane(x, 0)
-    for i in range(1, lane_count(x)):
+    for i in range(WIDTH, lane_count(x), WIDTH):
         largest = max(largest, lane(x, i))
     return largest

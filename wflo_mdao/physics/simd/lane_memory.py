@@ -7,6 +7,7 @@ which is a tuple of BUNDLE numbers. The index then stands for that many places, 
 from typing import Any, TypeAlias
 
 import numpy as np
+from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
@@ -18,7 +19,9 @@ BUNDLE = 2  # blocks; 4 wastes as much at the end of a list as it gains
 Bundle: TypeAlias = Any
 
 _CACHE_LINE = 64  # bytes
-_BLOCK = LanesType(WIDTH)
+_BLOCK, _BUNDLE = LanesType(WIDTH), LanesType(BUNDLE * WIDTH)
+# For each value of a byte, the places of its set bits, followed by the places of the others.
+_SET_BITS = bytearray(place for byte in range(256) for place in sorted(range(8), key=lambda bit: ~byte >> bit & 1))
 
 
 def aligned_zeros(shape: int | tuple[int, ...]) -> Floats:
@@ -138,6 +141,30 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def load_bundle(typing: Any, array: Any, index: Any) -> Any:
+    """Return the bundle whose blocks follow each other from `array[index]` on, in a single load."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (address,) = _addresses(context, builder, signature, values)
+        return builder.load(builder.bitcast(address, _BUNDLE.llvm.as_pointer()), align=8)
+
+    return (_BUNDLE(array, index), generate) if _holds_lanes(array) else None
+
+
+@intrinsic
+def store_bundle(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a bundle where `load_bundle` reads it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        (address,) = _addresses(context, builder, signature, values)
+        lanes = widen(context, builder, values[2], value, _BUNDLE.width)
+        builder.store(lanes, builder.bitcast(address, _BUNDLE.llvm.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, index, value), generate) if _holds_lanes(array) else None
+
+
+@intrinsic
 def add_to(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     """Add lanes to the numbers that start at `array[index]`.
 
@@ -177,3 +204,35 @@ def look_up(typing: Any, array: Any, index: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, numbers)
 
     return types.UniTuple(array.dtype, _lanes_at(index).width // WIDTH)(array, index), generate
+
+
+@intrinsic
+def append_set_bits(typing: Any, array: Any, count: Any, byte: Any, base: Any) -> Any:
+    """Write `base` plus the place of each set bit of `byte` from `array[count]` on, and return the new count.
+
+    There is no branch to mispredict, because eight numbers are always written. The array needs room for them.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        _, count, byte, base = values
+        narrow, wide = ir.VectorType(ir.IntType(8), 8), ir.VectorType(base.type, 8)
+        table = context.insert_unique_const(builder.module, "set_bits", cgutils.make_bytearray(_SET_BITS))
+        places = builder.load(builder.gep(builder.bitcast(table, narrow.as_pointer()), [byte]), align=1)
+        bases = builder.insert_element(wide(ir.Undefined), base, ir.IntType(32)(0))
+        numbers = builder.add(builder.zext(places, wide), pick(builder, bases, bases, [0] * 8))
+        (address,) = _addresses(context, builder, signature, values)
+        builder.store(numbers, builder.bitcast(address, wide.as_pointer()), align=8)
+        return builder.add(count, builder.ctpop(byte))
+
+    return (types.int64(array, *[types.int64] * 3), generate) if array.dtype == types.int64 else None
+
+
+@intrinsic
+def assume(typing: Any, truth: Any) -> Any:
+    """Promise the compiler that something is true, such as the length of an axis. Nothing checks the promise."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.assume(values[0])
+        return context.get_dummy_value()
+
+    return types.none(types.boolean), generate

@@ -9,7 +9,9 @@ work on bundles: several blocks of lanes side by side, from `lane_memory.py`. A 
 is repeated, so the same code serves both.
 """
 
+import hashlib
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -190,6 +192,20 @@ def lowest_bit(typing: Any, bits: Any) -> Any:
 
 
 @intrinsic
+def small_integers(typing: Any, block: Any) -> Any:
+    """Return the whole part of each lane as a tuple of integers. The lanes must lie from 0 up to 2 ** 15."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = builder.fptosi(values[0], ir.VectorType(ir.IntType(32), WIDTH))
+        word = builder.bitcast(builder.trunc(whole, ir.VectorType(ir.IntType(16), WIDTH)), ir.IntType(64))
+        shifts = range(0, 64, 16) if sys.byteorder == "little" else range(48, -1, -16)
+        members = [builder.and_(builder.lshr(word, word.type(shift)), word.type(0xFFFF)) for shift in shifts]
+        return context.make_tuple(builder, signature.return_type, members)
+
+    return types.UniTuple(types.uint64, WIDTH)(block), generate
+
+
+@intrinsic
 def lane_count(typing: Any, lanes: Any) -> Any:
     return types.int64(lanes), lambda context, *_: context.get_constant(types.int64, lanes.width)
 
@@ -208,6 +224,31 @@ def with_lane(typing: Any, lanes: Any, index: Any, value: Any) -> Any:
         return builder.insert_element(values[0], values[2], values[1])
 
     return lanes(lanes, index, types.float64), generate
+
+
+@intrinsic
+def transposed(typing: Any, blocks: Any) -> Any:
+    """Return a tuple of four blocks with lanes and blocks exchanged: lane i of block j becomes lane j of block i."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b, c, d = cgutils.unpack_tuple(builder, values[0])
+        mixed = [[pick(builder, *two, (i, i + 4, i + 2, i + 6)) for two in ((a, b), (c, d))] for i in (0, 1)]
+        rows = [pick(builder, *two, (i, i + 1, i + 4, i + 5)) for i in (0, 2) for two in mixed]
+        return context.make_tuple(builder, blocks, rows)
+
+    return blocks(blocks), generate
+
+
+@intrinsic
+def lanes_spread(typing: Any, lanes: Any) -> Any:
+    """Return a tuple of WIDTH blocks or bundles. In the one numbered i, each block has its own lane i in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        starts = [place - place % WIDTH for place in range(lanes.width)]
+        members = [pick(builder, values[0], values[0], [start + i for start in starts]) for i in range(WIDTH)]
+        return context.make_tuple(builder, signature.return_type, members)
+
+    return types.UniTuple(lanes, WIDTH)(lanes), generate
 
 
 def _bits(builder: Any, lanes: Any) -> Any:
@@ -232,6 +273,25 @@ def shift_bits(typing: Any, lanes: Any, places: Any) -> Any:
 def or_bits(typing: Any, left: Any, right: Any) -> Any:
     """Return the bitwise or of the two bit patterns in each lane."""
     return _lanewise(lambda b, x, y: b.bitcast(b.or_(_bits(b, x), _bits(b, y)), x.type), left, right)
+
+
+def held(*numbers: float) -> Any:
+    """Return a function that gives a kernel these numbers as a tuple, in a way that lets it hold them in registers.
+
+    numba's code finds a plain constant anew at each use, with an instruction for its address and another to load it.
+    """
+    kind, table_type = types.UniTuple(types.float64, len(numbers)), ir.ArrayType(ir.DoubleType(), len(numbers))
+    name = "held_" + hashlib.sha256(repr(numbers).encode()).hexdigest()[:16]
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if (table := builder.module.globals.get(name)) is None:
+            table = ir.GlobalVariable(builder.module, table_type, name)
+            # LLVM may not look into a constant that the linker could replace.
+            table.initializer, table.global_constant, table.linkage = table_type(numbers), True, "linkonce"
+        members = [builder.load(cgutils.gep(builder, table, 0, place)) for place in range(len(numbers))]
+        return context.make_tuple(builder, kind, members)
+
+    return intrinsic(lambda typing: (kind(), generate))
 
 
 @intrinsic

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wflo_mdao.physics.downwind.rotor import rotor_power, solve_rotor
-from wflo_mdao.physics.downwind.solver import NO_SPEEDS, DownwindSolver
-from wflo_mdao.physics.downwind.work import DownwindWork, sort_downwind
+from wflo_mdao.physics.downwind.rotor import rotor_power, solve_front
+from wflo_mdao.physics.downwind.solver import DownwindSolver
+from wflo_mdao.physics.downwind.work import DownwindWork, assume_shapes, sort_downwind, whole_row
 from wflo_mdao.physics.inputs.arrays import FlowModel, FlowRules, TurbineArrays
 from wflo_mdao.physics.inputs.case import Case, Placed, Yaw
 from wflo_mdao.physics.simd.jit import inline, kernel
@@ -47,11 +47,10 @@ class Trials(NamedTuple):
 def refine_yaw(solver: DownwindSolver, case: Case, settings: RefineSettings) -> None:
     """Fill `case.yaw.angle`, which must start at zero, with the angles that Serial-Refine finds."""
     table = solver.all_states
-    case = table.by_rows(case, NO_SPEEDS)[0]
 
     def chunk(first: int, last: int) -> None:
         trials = _new_trials(*table.shape[:2])
-        _refine(*table.arguments(case), trials, case.placed, *table.row_range(first, last), settings)
+        _refine(*table.arguments(case), trials, case.placed, first, last, settings)
 
     map_chunks(chunk, chunk_edges(len(solver.wind.sin)), case.threads)
 
@@ -90,15 +89,16 @@ def _solve_stale(
 ) -> None:
     """Bring the flow and the farm's power up to date, after the turbine of rank `turned` has changed its yaw."""
     _, turbines, _, rules = model
+    assume_shapes(work, len(rules.lateral))
     n_blocks, trials.stale[turned] = work.total.shape[0], 1.0
     for rank in range(turned, len(trials.stale)):
         if not trials.stale[rank]:
             continue
         trials.stale[rank], changed, width, growth = 0.0, rank == turned, work.reach[0, rank], work.reach[1, rank]
-        solve_rotor(model, turbulence, work, None, None, yaw, speed_up, direction, n_blocks, rank)
+        solve_front(model, turbulence, work, None, None, yaw, speed_up, whole_row(direction, n_blocks), rank, rank + 1)
         work.reach[0, rank], work.reach[1, rank] = max(width, work.reach[0, rank]), max(growth, work.reach[1, rank])
         for block in range(n_blocks):
-            speed, power = load(work.flow, (block, rank)), rotor_power(turbines, work, yaw, rank, block)[0]
+            speed, power = load(work.flow, (block, rank)), rotor_power(work, yaw, rank, block)[0]
             changed |= any_lane(abs(speed - load(trials.last, (rank, block))) > _UNCHANGED)
             add_to(trials.search, (block, _FARM), power - load(trials.last, (rank, block, 1)))
             store(trials.last, (rank, block), (speed, power))
@@ -124,7 +124,7 @@ def _refine(
     """
     (x, y, speed_up), (count, limit, passes), wind, search = placed, settings, model.wind, trials.search
     for direction in range(first, last):
-        sort_downwind(work, x, y, wind.sin[direction], wind.cos[direction])
+        sort_downwind(model.turbines, work, x, y, wind.sin[direction], wind.cos[direction])
         trials.stale[:], trials.last[:], search[:], work.reach[:] = 1.0, 0.0, 0.0, 0.0
         _solve_stale(model, turbulence, work, yaw, trials, speed_up, direction, np.int64(0))
         for turn in range(passes * len(x)):

@@ -11,10 +11,12 @@ from wflo_mdao.plant.wake_model import WakeModel
 @inline
 def initial_width(ct: Lanes, ceps: float, ct_limit: float, diameter: Lanes) -> tuple[Lanes, Lanes]:
     """Return the width in m with which the wake leaves the rotor, and its derivative by Ct."""
-    inverse_root = 1.0 / sqrt(1.0 - minimum(ct, ct_limit))
-    beta = 0.5 + 0.5 * inverse_root
-    initial = ceps * diameter * sqrt(beta)
-    initial_ct = initial * inverse_root * inverse_root * inverse_root / (8.0 * beta)
+    # The width is ceps D sqrt(beta), with beta = (1 + root) / (2 root). This form divides only once.
+    root = sqrt(1.0 - minimum(ct, ct_limit))
+    product = sqrt(root * (0.5 + 0.5 * root))  # root * sqrt(beta)
+    inverse = 1.0 / (root * product)
+    initial = (ceps * diameter) * (product * product) * inverse
+    initial_ct = (0.125 * ceps * diameter) * product * (inverse * inverse)
     return initial, where(ct < ct_limit, initial_ct, 0.0)
 
 

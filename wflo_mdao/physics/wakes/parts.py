@@ -74,12 +74,13 @@ class Deficit(Protocol):
 def gaussian_profile(sigma: Lanes, dy: Lanes, dz: Lanes, wec: float) -> Profile:
     """Return the profile exp(-r² / (2 (wec sigma)²)) at the distance r from the axis, where r² = dy² + dz²."""
     inverse = 1.0 / sigma
-    curvature = inverse * inverse * (1.0 / (wec * wec))
-    spread_squared = (dy * dy + dz * dz) * curvature
-    exponent = (dy * dy + dz * dz) * (-0.5 / math.log(2) / (wec * wec))
-    share = rough_exp2((inverse * inverse) * exponent)  # least work after the division
-    widening = share * spread_squared
-    return Profile(share, widening * inverse, -share * dy * curvature, widening * (1.0 / wec))
+    narrowing, per_wec = inverse * inverse, 1.0 / (wec * wec)
+    # Each factor in brackets is the same for all wind speeds, so the compiler takes it out of the innermost loop.
+    squared = dy * dy + dz * dz
+    share = rough_exp2(narrowing * (squared * (-0.5 / math.log(2) * per_wec)))
+    slope = share * narrowing
+    widening = slope * (squared * per_wec)
+    return Profile(share, widening * inverse, slope * (dy * -per_wec), widening * (1.0 / wec))
 
 
 @inline
@@ -109,8 +110,9 @@ def gaussian_section(
     """
     sigma, sigma_dx, sigma_ct, sigma_ti = width
     inverse = 1.0 / sigma
-    dilution = inverse * inverse * (diameter * diameter / 8.0)
-    amplitude, slope = induced_deficit((inverse * inverse) * (ct * (diameter * diameter / 8.0)), madsen)
-    by_sigma = -2.0 * slope * ct * dilution * inverse
-    by_ct = slope * dilution * ct_slope + by_sigma * sigma_ct
+    narrowing, area = inverse * inverse, diameter * diameter / 8.0
+    loading = narrowing * (ct * area)
+    amplitude, slope = induced_deficit(loading, madsen)
+    by_sigma = slope * (-2.0 * loading * inverse)
+    by_ct = slope * (narrowing * area * ct_slope) + by_sigma * sigma_ct
     return Section(amplitude, by_sigma * sigma_dx, by_ct, by_sigma * sigma_ti, sigma, sigma_dx, sigma_ct, sigma_ti)
