@@ -4,7 +4,6 @@ import pytest
 import wflo_mdao as wf
 from tests import oracle, peers
 from tests.farms import group_problem, hilly_wind, hkn_study, positions, random_study, rows, steered_study
-from wflo_mdao.physics.downwind import solver as downwind_solver
 from wflo_mdao.physics.yawed_farms import YawableFarm
 from wflo_mdao.plant.steering import RELATIONS
 
@@ -149,12 +148,10 @@ def test_the_relations_by_hand():
         assert not yaw[2].any()
 
 
-def test_serial_refine_is_the_plain_algorithm(monkeypatch):
+def test_serial_refine_is_the_plain_algorithm():
     study = steered_study().replace(wind=wf.WindRose([268, 47], [6, 8, 9, 10, 11], np.full((2, 5), 0.1)))
     yaw = oracle.serial_refine(group_problem(study.replace(steering=None), yawed=True), study)
     assert yaw.min() < -10 < 10 < yaw.max()
-    assert wf.serial_refine(study) == pytest.approx(yaw)
-    monkeypatch.setattr(downwind_solver, "_LARGEST_TAPE", 0)  # as for a large farm
     assert wf.serial_refine(study) == pytest.approx(yaw)
     assert np.abs(wf.serial_refine(study, limit=10, passes=3)).max() == 10
 

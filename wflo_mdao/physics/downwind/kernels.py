@@ -12,7 +12,7 @@ from wflo_mdao.physics.downwind import exposed_tape
 from wflo_mdao.physics.downwind import tape as taped
 from wflo_mdao.physics.downwind.exposed_tape import ExposedTape
 from wflo_mdao.physics.downwind.rotor import read_curves, rotor_power, solve_front
-from wflo_mdao.physics.downwind.schedule import Schedule, begin_call, begin_pass, end_pass
+from wflo_mdao.physics.downwind.schedule import Schedule, begin_call, begin_pass, check_taped, end_pass, guess_taped
 from wflo_mdao.physics.downwind.tape import Tape
 from wflo_mdao.physics.downwind.work import SIN, SPEED, DownwindWork, States, assume_shapes, column, whole_row
 from wflo_mdao.physics.downwind.yaw import yawed_blocks
@@ -108,18 +108,24 @@ def differentiate(
     """
     wind, speed_up, n, n_points = model.wind, placed.speed_up, len(placed.x), len(model.rules.lateral)
     reverse, d_speeds, direction = product.reverse, product.d_speeds, schedule.first
+    skips_level = reverse and d_speeds.size == 0 and yaw is None and exposed is None
     assume_shapes(work, n_points)
     taped.assume_shapes(tape, turbulence, yaw, n_points)
     begin_call(work)
     while direction < schedule.last:
         states = begin_pass(model, work, placed, schedule, direction, tape.d_state.shape[1])
-        sin, cos, n_blocks, chunk = wind.sin[direction], wind.cos[direction], states.n_blocks, schedule.chunk[direction]
+        if skips_level:
+            states = guess_taped(work, states)
+        sin, cos, chunk = wind.sin[direction], wind.cos[direction], schedule.chunk[direction]
         d_inputs, d_energy, energy = product.d_inputs[chunk], product.d_energy[chunk], product.energy[chunk]
         rank = np.int64(0)
         while rank < n:
             rank = solve_front(model, turbulence, work, tape, exposed, yaw, speed_up, states, rank, n)
             if rank < 0:
                 return direction
+        if skips_level:
+            states = check_taped(wind, work, states)
+        n_blocks = states.n_blocks
         if yaw is not None:
             for rank in range(n):
                 for block in range(n_blocks):

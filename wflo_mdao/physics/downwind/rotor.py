@@ -61,7 +61,7 @@ def solve_front(
     Return the first rank that is still unsolved, or -1 if the derivative tape is full. Each rotor's speed, thrust,
     power and wake are stored in `work`. `speed_up` is that of `Placed`.
     """
-    (deficit, turbines, wind, rules), (direction, _, n_blocks) = model, states
+    (deficit, turbines, wind, rules), (direction, _, n_blocks, _) = model, states
     packed = wind.one_speed if tape is None and yaw is None else False
     last = list_front(rules, work, first, limit, packed)
     count = work.listed[last - first]
@@ -80,7 +80,7 @@ def solve_front(
             source, target = source_of(work.pairs[index]), target_of(work.pairs[index])
             dx, diameter = work.along[target] - work.along[source], work.place[source, REAL, DIAMETER]
             store(work.path, index, yaw.deflection.deflection_path(dx, diameter))
-    add_wakes(deficit, turbulence, turbines, rules, work, tape, exposed, yaw, (first, last), n_blocks, packed)
+    add_wakes(deficit, turbulence, turbines, rules, work, tape, exposed, yaw, (first, last), states, packed)
     for block in range(0, n_blocks, BUNDLE):
         blocks, columns = block_bundle(states, block)
         free = load(wind.speed, (direction, columns))

@@ -19,6 +19,7 @@ from wflo_mdao.physics.downwind.work import (
     SPEED,
     WAKE,
     DownwindWork,
+    States,
 )
 from wflo_mdao.physics.inputs.arrays import FlowRules, TurbineArrays, point_offsets
 from wflo_mdao.physics.inputs.case import Yaw
@@ -62,12 +63,12 @@ def add_wakes(
     exposed: ExposedTape | None,
     yaw: Yaw | None,
     front: tuple[int, int],
-    n_blocks: int,
+    states: States,
     packed: bool,
 ) -> None:
     """Sum, into `work.total`, the listed wakes on the front that runs from one rank up to another."""
     (first, last), four, step = front, (0.0, 0.0, 0.0, 0.0), WIDTH if packed else 1
-    for block in range(n_blocks):
+    for block in range(states.n_blocks):
         for rank in range(first, last):
             for point in range(len(rules.lateral)):
                 store_bundle(work.total, (block, rank % FRONT, point), 0.0)
@@ -85,8 +86,8 @@ def add_wakes(
         entry = bundle_from(first_entry + listed, 1)
         if tape is not None:
             tape.pairs[np.uint32(entry[0])], tape.pairs[np.uint32(entry[1])] = one, other
-        for block in range(n_blocks):
-            target, wake = (rank, block, block + packed), (index, source, entry)
+        for block in range(states.n_blocks):
+            target, wake = (rank, block, block + packed, block < states.n_taped), (index, source, entry)
             _add_wake(deficit, turbulence, turbines, rules, work, tape, exposed, yaw, target, wake, geometry)
     if packed:
         for rank in range(first, last):
@@ -104,18 +105,18 @@ def _add_wake(
     tape: Tape | None,
     exposed: ExposedTape | None,
     yaw: Yaw | None,
-    target: tuple[int, int, int],
+    target: tuple[int, int, int, bool],
     wake: tuple[Bundle, Bundle, Bundle],
     geometry: tuple[tuple[Lanes, ...], tuple[Lanes, ...]],
 ) -> None:
     """Add the wakes of one bundle of sources in one block of speeds, and write their derivatives on any tape.
 
-    `target` holds the waked turbine's rank, the block of speeds, and the row of the work arrays in which the sources'
-    state is kept. The block and the row differ only if the sources are packed. `wake` holds the sources' places in
-    `work.pairs`, their ranks, and their entries on the tape. `geometry` holds their dx, dy, dz and diameter, and then
-    the deflection model's path.
+    `target` holds the waked turbine's rank, the block of speeds, the row of the work arrays in which the sources'
+    state is kept, and whether the block's derivatives are needed. The block and the row differ only if the sources are
+    packed. `wake` holds the sources' places in `work.pairs`, their ranks, and their entries on the tape. `geometry`
+    holds their dx, dy, dz and diameter, and then the deflection model's path.
     """
-    ((dx, dy, dz, diameter), path), (index, source, entry), (rank, block, row) = geometry, wake, target
+    ((dx, dy, dz, diameter), path), (index, source, entry), (rank, block, row, is_taped) = geometry, wake, target
     target_diameter = work.place[rank, REAL, DIAMETER]
     like = deficit.wake_source(dx, dx, diameter)
     section = deficit.wake_section(load_like(work.flow, (row, source, WAKE), like), dx, diameter)
@@ -135,7 +136,7 @@ def _add_wake(
         store_bundle(work.total, total, load_bundle(work.total, total) + weight * loss)
         if turbulence is not None:
             waked_points += turbulence.turbulence_counts(loss * _target_scale(turbines, rules, work, rank, point))
-        if tape is not None:  # derivatives of the loss, or of half its square
+        if tape is not None and is_taped:  # derivatives of the loss, or of half its square
             scale = weight * reference
             by_share = scale * section.amplitude
             by_amplitude, by_width = scale * profile.share, by_share * profile.share_width

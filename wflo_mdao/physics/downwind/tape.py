@@ -126,7 +126,7 @@ def forward(
             else 0.0
         )
         store(tape.d_place, rank, (-d_x * sin - d_y * cos, d_x * cos - d_y * sin, d_inflow))
-        for block in range(states.n_blocks):
+        for block in range(states.n_taped):
             d_speed, d_ti = load(tape.inflow, (rank, block)) * d_inflow, spread(0.0)
             if exposed is not None:  # its own forward pass has left the direct effects here
                 d_speed, d_ti = d_speed + load(tape.d_state, (rank, block, 0)), load(tape.d_state, (rank, block, 1))
@@ -155,7 +155,7 @@ def forward(
 def _reverse_inflow(tape: Tape, states: States, n_points: int, rank: int) -> float:
     """Pass a turbine's adjoint on to the speed-ups of its sources, and return the adjoint of its own speed-up."""
     d_own = load(tape.d_place, (rank, 2))
-    for block in range(states.n_blocks):
+    for block in range(states.n_taped):
         d_speed = load(tape.d_state, (rank, block, 0))
         d_own += d_speed * load(tape.inflow, (rank, block))
         if len(tape.wake_inflow):
@@ -189,7 +189,7 @@ def reverse(
     for rank in range(n):
         store(tape.d_place, rank, (0.0, 0.0, 0.0))
         if turbulence is not None:
-            for block in range(states.n_blocks):
+            for block in range(states.n_taped):
                 store(tape.d_state, (rank, block, 1), 0.0)
     # One loop for all ranks, because the processor cannot predict the number of entries of each.
     for entry in range(tape.first[n] - BUNDLE, -1, -BUNDLE):
@@ -197,7 +197,7 @@ def reverse(
         one, other = look_up(tape.pairs, (entries,))
         rank, source = target_of(one), (source_of(one), source_of(other))
         d_dx, d_dy = spread(0.0), spread(0.0)
-        for block in range(states.n_blocks):
+        for block in range(states.n_taped):
             d_speed, d_ti, d_yaw = spread(0.0), spread(0.0), spread(0.0)
             for point in range(n_points):
                 d_total = load(tape.d_state, (rank, block, 0)) * load(tape.gain, (rank, block, point))

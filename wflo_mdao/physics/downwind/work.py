@@ -22,6 +22,7 @@ class States(NamedTuple):
     direction: int
     skipped: int  # the blocks of the wind's tables that come before block 0 of the work arrays
     n_blocks: int
+    n_taped: int  # the derivatives of only the first so many blocks are needed
 
 
 class DownwindWork(NamedTuple):
@@ -86,7 +87,7 @@ def new_work(n_turbines: int, n_blocks: int, n_points: int) -> DownwindWork:
         total=aligned_zeros((n_blocks, FRONT, n_points, BUNDLE * WIDTH)),
         added=aligned_zeros((n_blocks, n_pairs, WIDTH)),
         ti=aligned_zeros((n_blocks, FRONT, WIDTH)),
-        progress=np.zeros(3, dtype=np.int64),
+        progress=np.zeros(5, dtype=np.int64),
     )
 
 
@@ -104,7 +105,7 @@ def assume_shapes(work: DownwindWork, n_points: int) -> None:
 @inline
 def whole_row(direction: int, n_blocks: int) -> States:
     """Return the states of the first so many blocks of a direction."""
-    return States(direction, np.int64(0), n_blocks)
+    return States(direction, np.int64(0), n_blocks, n_blocks)
 
 
 @inline
