@@ -29,14 +29,14 @@ def ours(turbines, substations, site, effort):
     return network.total_cost(CABLES), seconds, len(network_faults(network, *turbines.T, CABLES, site))
 
 
-def described(site, layouts, seconds):
+def described(site, layouts):
     """The problems as plain data. The site is 1 cm larger, to hold turbines on its edge."""
     return {
         "cables": [[each.turbines, each.cost] for each in CABLES],
         "substations": [SUBSTATION],
         "border": site.geometry.buffer(0.01, join_style="mitre").exterior.coords[:-1],
         "layouts": [each.tolist() for each in layouts],
-        "seconds": seconds,
+        "seconds": SECONDS,
     }
 
 
@@ -87,13 +87,16 @@ def add_router(report, name, runs, cheapest, targets=(None, None), **more):
 
 
 def measure(report):
-    count, efforts = min(30, report.count(30)), {"quick": QUICK, "default": THOROUGH * min(1, report.scale)}
+    count, efforts = (
+        min(30, report.count(30)),
+        {"quick": QUICK, "default": np.clip(report.scale * THOROUGH, 2 * QUICK, THOROUGH)},
+    )
     site, layouts, cheapest = routing_layouts(reference("offshore"))
     own = {name: np.array(report.case(on_layouts, count, effort)) for name, effort in efforts.items()}
     for name, target in (("quick", None), ("default", 0.5)):
         label, faults = f"Ours, `effort={efforts[name]:g}`", figure(int(own[name][:, 2].sum()), at_most=0)
         add_router(report, label, own[name], cheapest, (target, SECONDS), faults=faults, wins=None)
-    given = described(site, layouts[:count], report.seconds(SECONDS))
+    given = described(site, layouts[:count])
     if not (routers := report.kept(OPTIWINDNET.name, OPTIWINDNET.version(), theirs, given)):
         report.without(OPTIWINDNET)
     for name, runs in (routers or {}).items():

@@ -54,17 +54,22 @@ def growth_in_memory(most):
     return peaks[2] - peaks[1]
 
 
+def in_floris(study):
+    from floris import WindRose
+
+    wind, model = study.wind, floris_model(study, curl_hybrid=False)
+    model.set(wind_data=WindRose(wind.directions, wind.speeds[0], wind.turbulence_intensity, wind.probability))
+    return model
+
+
 def by_floris(seconds):
     """Its layout from the study's grid, with two individuals on two cores and the paper's default distances."""
-    from floris import WindRose
     from floris.optimization.layout_optimization.layout_optimization_random_search import LayoutOptimizationRandomSearch
 
     study = study_of("grs-35")
-    wind, model = study.wind, floris_model(study, curl_hybrid=False)
-    model.set(wind_data=WindRose(wind.directions, wind.speeds[0], wind.turbulence_intensity, wind.probability))
     search = partial(
         LayoutOptimizationRandomSearch,
-        model,
+        in_floris(study),
         [tuple(vertex) for vertex in study.boundary.rings()[0]],
         min_dist=study.min_spacing,
         n_individuals=2,
@@ -80,7 +85,7 @@ def by_floris(seconds):
 
 
 def scored_by_floris(study, layout):
-    return 1e3 * wf.evaluate(study, layout, model=floris_model(study, curl_hybrid=False))["aep_gwh"]
+    return 1e3 * wf.evaluate(study, layout, model=in_floris(study))["aep_gwh"]
 
 
 def beside_floris(seed, seconds, their_mwh):

@@ -18,8 +18,9 @@ GRIDS = 100
 
 def optimised(site, count, seconds):
     with tempfile.TemporaryDirectory() as folder:
-        wf.write_layout(path := Path(folder, "system.yaml"), SITES[site][0](count))
-        whole, megabytes, result = wflo("optimize", path, "--time", seconds, "--seed", 1, "--json")
+        for turbines, limit in ((30, 0.5), (count, seconds)):  # the first compiles
+            wf.write_layout(path := Path(folder, "system.yaml"), SITES[site][0](turbines), overwrite=True)
+            whole, megabytes, result = wflo("optimize", path, "--time", limit, "--seed", 1, "--json")
     figures = {key: result[key] for key in ("seconds", "wake_loss_percent", "ideal_aep_gwh", "start_objective")}
     return figures | {"whole": whole, "megabytes": megabytes}
 
