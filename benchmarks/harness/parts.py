@@ -65,7 +65,7 @@ PARTS = {
         Part("benchmarks.timing.cache_race", 3, one_core=True),
         Part("benchmarks.search.methods", 5),
         Part("benchmarks.search.rows", 2.2),
-        Part("benchmarks.search.noise", 6.3),
+        Part("benchmarks.search.noise", 3.2, peer_minutes=15),
         Part("benchmarks.search.coupled", 11),
         Part("benchmarks.search.sizing", 1.3),
         Part("benchmarks.search.mean_of_models", 2.3),

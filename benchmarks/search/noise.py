@@ -1,6 +1,7 @@
 """The default method under a noise limit that binds, beside SciPy's SLSQP restarted on the same model."""
 
 import numpy as np
+import scipy
 import shapely
 
 import wflo_mdao as wf
@@ -41,8 +42,8 @@ def by_slsqp(count, seconds):
 
 def measure(report):
     for count in COUNTS[: report.count(len(COUNTS))]:
-        (free, over), (own, excess) = (report.case(by_auto, count, each, report.seconds(10)) for each in (False, True))
-        peer, starts = report.case(by_slsqp, count, report.seconds(100))
+        (free, over), (own, excess) = (report.case(by_auto, count, each, report.seconds(30)) for each in (False, True))
+        peer, starts = report.kept("SciPy's SLSQP", scipy.__version__, by_slsqp, count, report.seconds(300))
         report.row(
             "sites",
             f"{count} turbines",
