@@ -6,6 +6,7 @@ All that the race has learnt is in the run's memory, so that it can be resumed.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -21,6 +22,7 @@ from wflo_mdao.search.coupling.confirm import Confirmer
 from wflo_mdao.search.methods.auto.anneal import Chain, QuickProblem, Scored, anneal, typical_change
 from wflo_mdao.search.methods.auto.cabling import priced_site
 from wflo_mdao.search.methods.auto.seeding import search_lattices, take_lattices
+from wflo_mdao.search.methods.auto.splicing import spliced
 from wflo_mdao.search.problem.placement import Placement
 from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.starts.repair import settle
@@ -32,7 +34,15 @@ _BRIEF_MOVES = 400  # for each turbine, in the anneal of a lattice
 _RESTART_MOVES = 10_000  # for each turbine, in one of many hot anneals
 _CLOSE = 1.0  # typical changes by which heat may trail the lattices, and still be tried again
 _TRIAL_SHARE = 0.2  # of the race, for trying both ways
+_COOL_SHARE = 0.55 * _TRIAL_SHARE
 _LATTICE_CYCLES = 6
+_MOST_CHAINS = 48  # for each worker, in one step
+_FEWEST_FOUNDERS = 6  # hot anneals, for which the race must have time if their offspring are to be annealed too
+_FOUNDING_SHARE = 0.45  # of the race, at the end of those anneals
+_GENERATIONS = 12
+_OFFSPRING_MOVES = 2500  # for each turbine
+_WARM = (0.15, 0.25)
+_KEPT = 16  # leaders, at least
 
 
 class Race:
@@ -71,11 +81,10 @@ class Race:
         """Yield each step of the race, with the share of the race's budget that is spent when the step ends."""
         yield self._search_lattices, 0.25 * _TRIAL_SHARE
         yield lambda until: self.measure(), 0.25 * _TRIAL_SHARE
-        yield self._warm_lattices, 0.55 * _TRIAL_SHARE
+        yield self._warm_lattices, _COOL_SHARE
         yield self._try_heat, _TRIAL_SHARE
         if self._run.memory["heat_wins"]:
-            yield lambda until: self._fit(self.leaders[: 2 * self._width]), _TRIAL_SHARE
-            yield lambda until: self._anneal(lambda: self._chains(self.leaders, _HOT, self._width), until), 1.0
+            yield from self._hot_plan()
             return
         length = (1 - _TRIAL_SHARE) / _LATTICE_CYCLES
         for cycle in range(_LATTICE_CYCLES):
@@ -88,6 +97,17 @@ class Race:
                 yield self._search_lattices, begins + 0.3 * length
                 yield self._warm_lattices, begins + 0.7 * length
             yield self._rewarm_leaders, begins + length
+
+    def _hot_plan(self) -> Iterator[tuple[Callable[[float], object], float]]:
+        """Yield the steps after heat has won: one long anneal for each worker, or many and then their offspring."""
+        yield lambda until: self._fit(self.leaders[: 2 * self._width]), _TRIAL_SHARE
+        if not self._run.memory.get("breeds"):
+            shares = _COOL if self._run.memory.get("stays_cool") else _HOT
+            yield lambda until: self._anneal(lambda: self._chains(self.leaders, shares, self._width), until), 1.0
+            return
+        yield partial(self._restart_hot, shares=_HOT[:1]), _FOUNDING_SHARE
+        for reached in np.linspace(_FOUNDING_SHARE, 1, _GENERATIONS + 1)[1:]:
+            yield self._breed, float(reached)
 
     def _search_lattices(self, until: float) -> None:
         self._run.stage = "lattices"
@@ -112,21 +132,50 @@ class Race:
         self._anneal(chains, until)
 
     def _try_heat(self, until: float) -> None:
-        """Anneal the first layouts from high temperatures, and note whether that beats the cool lattices."""
-        best_cool, starts = self.leaders[0].energy, [Scored.restored(each) for each in self._run.memory["starts"]]
-        count = max(self._chain_count(until, _RESTART_MOVES), len(_HOT))
+        """Anneal the first layouts from high temperatures, and choose by the result how the race goes on."""
+        memory, quick = self._run.memory, self._quick
+        best_cool, starts = self.leaders[0].energy, [Scored.restored(each) for each in memory["starts"]]
+        moves = memory.get("trial_moves") or self._moves_for_each(until)
+        self._run.memory = memory | {"trial_moves": moves}
+        count = max(self._width * int(np.clip(moves / _RESTART_MOVES, 1, _MOST_CHAINS)), len(_HOT))
         lead = max(hot.energy for hot in self._anneal(lambda: self._chains(starts, _HOT, count), until)) - best_cool
-        is_close = bool(lead > -_CLOSE * self._run.memory["change"])
-        self._run.memory = self._run.memory | {"heat_wins": lead > 0, "heat_is_close": is_close, "starts": None}
+        # A farm too large for the budget gets one anneal for each worker. Heat gains more from the longer run.
+        is_hurried = moves < 2 * _BRIEF_MOVES
+        founders = (
+            moves * self._width * (_FOUNDING_SHARE - _TRIAL_SHARE) / (_TRIAL_SHARE - _COOL_SHARE) / _RESTART_MOVES
+        )
+        self._run.memory = self._run.memory | {
+            "heat_wins": bool(lead > 0 or is_hurried),
+            "stays_cool": bool(is_hurried and lead < (starts[0].energy - best_cool) / 2),
+            "heat_is_close": bool(lead > -_CLOSE * memory["change"]),
+            "breeds": bool(founders >= _FEWEST_FOUNDERS and not (quick.cabling or quick.confirmer or quick.limits)),
+            "starts": None,
+        }
 
-    def _restart_hot(self, until: float) -> None:
-        self._anneal(lambda: self._chains(self.leaders, _HOT[-1:], self._chain_count(until, _RESTART_MOVES)), until)
+    def _restart_hot(self, until: float, shares: tuple[float, ...] = _HOT[-1:]) -> None:
+        self._anneal(lambda: self._chains(self.leaders, shares, self._chain_count(until, _RESTART_MOVES)), until)
 
-    def _chain_count(self, until: float, length: float) -> int:
-        """Return how many chains of `length` moves for each turbine fit in the budget, in whole sets."""
+    def _breed(self, until: float) -> None:
+        """Splice pairs of leaders, the better ones more often, and anneal the offspring."""
+
+        def chains() -> list[Chain]:
+            leaders, rng, count = self.leaders, self._run.rng, self._chain_count(until, _OFFSPRING_MOVES)
+            odds = 1 / (np.arange(len(leaders)) + 3)
+            pairs = (rng.choice(len(leaders), 2, len(leaders) < 2, odds / odds.sum()) for _ in range(count))
+            offspring = [self._quick.scored(*spliced(self._quick, leaders[a], leaders[b], rng)) for a, b in pairs]
+            return [Chain(each, _WARM[k % 2] * self._run.memory["change"]) for k, each in enumerate(offspring)]
+
+        self._anneal(chains, until)
+
+    def _moves_for_each(self, until: float) -> float:
+        """Return the moves for each turbine that each worker can make before the fraction `until` of the budget."""
         run, left = self._run, self._run.budget.left(until)
         moves = min(left.evaluations, left.seconds * run.workers.count / run.memory["move_seconds"])
-        return self._width * int(np.clip(moves / (length * len(self._site.movable) * self._width), 1, 48))
+        return float(moves / (len(self._site.movable) * self._width))
+
+    def _chain_count(self, until: float, length: float) -> int:
+        """Return how many chains of `length` moves for each turbine fit in the budget, equally many for each worker."""
+        return self._width * int(np.clip(self._moves_for_each(until) / length, 1, _MOST_CHAINS))
 
     def _rewarm_leaders(self, until: float) -> None:
         self._anneal(lambda: self._chains(self.leaders, (_HOT[-1], *_COOL), 6 * self._width), until)
@@ -165,7 +214,7 @@ class Race:
                 moved = tree.query(np.array([other[1:3] for other in kept]).swapaxes(1, 2))[0].mean(axis=1)
             if np.all(moved > 0.2 * self._site.diameter):
                 kept.append(layout)
-            if len(kept) == 8 * self._width:
+            if len(kept) == max(8 * self._width, _KEPT):
                 break
         self._run.memory = self._run.memory | {"leaders": kept}
 
