@@ -19,8 +19,8 @@ _KNEE, _TYPICAL_DISTANCE, _CLOSEST = 8.0, 20.0, 1.5  # diameters
 _STEP = 1.05  # between headings, in angular widths of a wake at the typical distance
 _PHASE_STEP = 0.2  # degrees
 _FAINT_EDGE, _FAINT_WAKE = 1e-3, 5e-4  # deficits that may be left out: beside a near wake, and at the end of any
-_USUAL_DEFICIT = 0.1
-_MOST_MISFIT = 0.05  # of the polynomials, as a share of the lost energy
+_USUAL_DEFICIT = 0.15
+_MOST_MISFIT = 0.04  # of the polynomials, as a share of the lost energy
 _UNIT = 2.0**-28  # of the largest term; an integer holds eight of those
 
 

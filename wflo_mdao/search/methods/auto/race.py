@@ -38,7 +38,7 @@ _COOL_SHARE = 0.55 * _TRIAL_SHARE
 _LATTICE_CYCLES = 6
 _MOST_CHAINS = 48  # for each worker, in one step
 _FEWEST_FOUNDERS = 6  # hot anneals, for which the race must have time if their offspring are to be annealed too
-_FOUNDING_SHARE = 0.45  # of the race, at the end of those anneals
+_FOUNDING_SHARE = 0.55  # of the race, at the end of those anneals
 _GENERATIONS = 12
 _OFFSPRING_MOVES = 2500  # for each turbine
 _WARM = (0.15, 0.25)
@@ -52,7 +52,7 @@ class Race:
         self._run, self._placement, self._site = run, placement, placement.site
         self._width = run.workers.width(run.budget)
         if "fitted_at" in run.memory:
-            self._quick = quickened(fitted_problem(run, placement, *run.memory["fitted_at"]), placement)
+            self._fit_at(*run.memory["fitted_at"])
         else:
             x, y = placement.positions(run.best.design)
             settle(self._site, new_stream(run.rng), x, y, attempts=3)
@@ -115,7 +115,7 @@ class Race:
 
     def measure(self) -> None:
         """Measure how much a typical move changes the yield. Every temperature is a share of that change."""
-        self._add(self._lattices(self._width))
+        self._add(self._rescored(self._judge, self._lattices(self._width)))
         change, seconds = typical_change(
             self._quick.model, self._quick.site, self.leaders[0], new_stream(self._run.rng)
         )
@@ -182,7 +182,12 @@ class Race:
 
     def _anneal(self, chains: Callable[[], list[Chain]], until: float) -> list[Scored]:
         self._run.stage = "annealing"
-        self._add(best := anneal(self._run, self._tempered(), chains, until))
+
+        def on_sketch() -> list[Chain]:
+            layouts, temperatures, _ = zip(*chains(), strict=True)
+            return list(map(Chain, self._rescored(self._quick, list(layouts)), temperatures))
+
+        self._add(best := self._rescored(self._judge, anneal(self._run, self._tempered(), on_sketch, until)))
         return best
 
     def _lattices(self, count: int) -> list[Scored]:
@@ -199,11 +204,20 @@ class Race:
         change = self._run.memory["change"]
         return [Chain(layouts[k // len(shares) % len(layouts)], shares[k % len(shares)] * change) for k in range(count)]
 
+    def _fit_at(self, x: Floats, y: Floats) -> None:
+        """Fit the quick model at a layout. The anneals run on any sketch of it, and the model ranks their results."""
+        self._judge = fitted_problem(self._run, self._placement, x, y)
+        self._quick = quickened(self._judge, self._placement)
+
     def _fit(self, layouts: list[Scored]) -> None:
         """Fit the quick model at the first of the given layouts, and make those layouts the leaders."""
-        self._quick = quickened(fitted_problem(self._run, self._placement, layouts[0].x, layouts[0].y), self._placement)
+        self._fit_at(layouts[0].x, layouts[0].y)
         self._run.memory = self._run.memory | {"fitted_at": layouts[0][1:3], "leaders": []}
-        self._add([self._quick.scored(*layout[1:]) for layout in layouts])
+        self._add([self._judge.scored(*layout[1:]) for layout in layouts])
+
+    def _rescored(self, problem: QuickProblem, layouts: list[Scored]) -> list[Scored]:
+        """Return layouts that were scored on the quick model or on its sketch, as scored on the other."""
+        return layouts if self._quick is self._judge else [problem.scored(*layout[1:]) for layout in layouts]
 
     def _add(self, layouts: list[Scored]) -> None:
         """Add layouts to the leaders, keeping only the best of any that are nearly the same."""
