@@ -118,12 +118,15 @@ def typical_change(model: QuickModel, site: Site, layout: Scored, stream: Stream
     unused, length = np.full(1 + 2 * len(layout.x), np.inf), math.sqrt(site.area / len(layout.x)) / 4 / site.diameter
     for shrinking in (1.0, 0.25, 0.05):
         moves, changes = Moves(1e-30, 1.0, 1, shrinking * length, shrinking * length, 0.0), np.zeros(2)
-        started = time.perf_counter()
         energy = anneal_lifts(model, site, state, stream, _SAMPLES, moves, energy, unused, changes, None)
         if changes[0] >= _SAMPLES / 20:
             break
-    seconds = (time.perf_counter() - started) / (2 * _SAMPLES + changes[0])
-    return max(float(changes[1] / max(changes[0], 1)) / shrinking, 1e-12), float(seconds)
+    seconds = np.inf
+    for _ in range(3):  # the quickest counts, since another process may have had the core
+        started = time.perf_counter()
+        anneal_lifts(model, site, state, stream, _SAMPLES // TRIALS, Moves(1e-30), energy, unused, np.zeros(2), None)
+        seconds = min(seconds, (time.perf_counter() - started) / _SAMPLES)
+    return max(float(changes[1] / max(changes[0], 1)) / shrinking, 1e-12), max(seconds, 1e-9)
 
 
 def anneal_task(
@@ -255,8 +258,11 @@ def anneal(
         span = (progress, progress := 1 - (1 - progress) * (left - 1) / left)
         going = (Chain(*each, run.memory.get("change")) for each in zip(current, temperatures, strict=True))
         tasks = [(quick, chain, span, new_stream(run.rng), allowance) for chain in going]
-        results = run.workers.map(anneal_task, tasks)
-        run.budget.evaluations += sum(moves for _, _, moves in results)
+        started, results = time.monotonic(), run.workers.map(anneal_task, tasks)
+        run.budget.evaluations += (moves := sum(made for _, _, made in results))
+        if moves and run.budget.timed:  # a far better measure than the first brief one
+            busy = min(len(tasks), run.workers.count) * (time.monotonic() - started)
+            run.memory = run.memory | {"move_seconds": max(busy / moves, 1e-9)}
         current = [last for last, _, _ in results]
         best = [new if new.energy > old.energy else old for old, (_, new, _) in zip(best, results, strict=True)]
         leader = max(best, key=lambda layout: layout.energy)

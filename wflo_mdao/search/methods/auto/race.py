@@ -89,14 +89,11 @@ class Race:
         length = (1 - _TRIAL_SHARE) / _LATTICE_CYCLES
         for cycle in range(_LATTICE_CYCLES):
             begins = _TRIAL_SHARE + cycle * length
-            if cycle < _LATTICE_CYCLES - 1 and self._run.memory.get("heat_is_close"):
-                yield self._search_lattices, begins + 0.08 * length
-                yield self._warm_lattices, begins + 0.2 * length
-                yield self._restart_hot, begins + 0.9 * length
-            elif cycle < _LATTICE_CYCLES - 1:
-                yield self._search_lattices, begins + 0.3 * length
-                yield self._warm_lattices, begins + 0.7 * length
-            yield self._rewarm_leaders, begins + length
+            restarts = cycle < _LATTICE_CYCLES - 1 and self._run.memory.get("heat_is_close")
+            if cycle < _LATTICE_CYCLES - 1:
+                yield self._search_lattices, begins + (0.1 if restarts else 0.3) * length
+                yield self._warm_lattices, begins + (0.25 if restarts else 0.7) * length
+            yield self._retry_heat if restarts else self._rewarm_leaders, begins + length
 
     def _hot_plan(self) -> Iterator[tuple[Callable[[float], object], float]]:
         """Yield the steps after heat has won: one long anneal for each worker, or many and then their offspring."""
@@ -105,7 +102,7 @@ class Race:
             shares = _COOL if self._run.memory.get("stays_cool") else _HOT
             yield lambda until: self._anneal(lambda: self._chains(self.leaders, shares, self._width), until), 1.0
             return
-        yield partial(self._restart_hot, shares=_HOT[:1]), _FOUNDING_SHARE
+        yield partial(self._restart_hot, _HOT[:1]), _FOUNDING_SHARE
         for reached in np.linspace(_FOUNDING_SHARE, 1, _GENERATIONS + 1)[1:]:
             yield self._breed, float(reached)
 
@@ -149,11 +146,17 @@ class Race:
             "stays_cool": bool(is_hurried and lead < (starts[0].energy - best_cool) / 2),
             "heat_is_close": bool(lead > -_CLOSE * memory["change"]),
             "breeds": bool(founders >= _FEWEST_FOUNDERS and not (quick.cabling or quick.confirmer or quick.limits)),
-            "starts": None,
         }
 
-    def _restart_hot(self, until: float, shares: tuple[float, ...] = _HOT[-1:]) -> None:
-        self._anneal(lambda: self._chains(self.leaders, shares, self._chain_count(until, _RESTART_MOVES)), until)
+    def _restart_hot(self, shares: tuple[float, ...], until: float) -> list[Scored]:
+        """Anneal the first layouts afresh, in as many chains as fit."""
+        starts = [Scored.restored(each) for each in self._run.memory["starts"]]
+        return self._anneal(lambda: self._chains(starts, shares, self._chain_count(until, _RESTART_MOVES)), until)
+
+    def _retry_heat(self, until: float) -> None:
+        """Restart hot chains between the lattices, and give that up unless one of them comes near the best layout."""
+        lead = max(hot.energy for hot in self._restart_hot(_HOT[-1:], until)) - self.leaders[0].energy
+        self._run.memory = self._run.memory | {"heat_is_close": bool(lead > -_CLOSE / 2 * self._run.memory["change"])}
 
     def _breed(self, until: float) -> None:
         """Splice pairs of leaders, the better ones more often, and anneal the offspring."""
