@@ -28,6 +28,7 @@ from wflo_mdao.search.runtime.run import Run
 _ROUND_SECONDS = 1.0
 _MOST_UNCONFIRMED = 2000  # moves
 _DEFAULT_GENERATIONS = 20
+_FIRST_REFIT, _REFIT_RATIO = 2, 4  # the quick model is fitted again after 2, 8, 32, ... generations
 
 _FIRST_PACE = Pace()
 
@@ -182,7 +183,7 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
             began=run.budget.elapsed,
             stalled=0,
         )
-    screen = _fitted_screen(run, settings.distances) if settings.screens else None
+    screen: Screen | None = None
     while run.memory["stalled"] != settings.patience:
         memory, population = run.memory, [Individual(*each) for each in run.memory["population"]]
         run.stage = f"generation {len(memory['generations'])}"
@@ -199,6 +200,7 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
         if waiting and seconds > 0:
             each_seconds = min(seconds, _ROUND_SECONDS) / math.ceil(len(waiting) / run.workers.count)
             tasks = [(population[k], Allowance(each_seconds, moves - population[k].moves)) for k in waiting]
+            screen = _fitted_screen(run, settings.distances, screen) if settings.screens else None
             shared = (source, run.best.design, settings.distances, screen)
             for k, result in zip(
                 waiting, run.workers.map(random_search, [(*shared, *task) for task in tasks]), strict=True
@@ -216,12 +218,15 @@ def genetic_random_search(run: Run, source: Callable[[], Evaluator], settings: S
     return run.memory["generations"]
 
 
-def _fitted_screen(run: Run, steps: Distances) -> Screen:
-    """Return the screen of a run, which is fitted to the best layout at the time when the run first needed one."""
+def _fitted_screen(run: Run, steps: Distances, last: Screen | None) -> Screen:
+    """Return the `last` screen, or if one is due, a new one that is fitted to the best layout."""
     assert run.evaluator.placement is not None
-    if "fitted_at" not in run.memory:
-        run.mark(fitted_at=run.evaluator.placement.positions(run.best.design))
-    return Screen.of(run.evaluator, steps, *run.memory["fitted_at"])
+    n_generations = len(run.memory["generations"]) - 1
+    if n_generations >= run.memory.get("refit", 0):
+        best = run.evaluator.placement.positions(run.best.design)
+        run.mark(fitted_at=best, refit=max(_REFIT_RATIO * n_generations, _FIRST_REFIT))
+        last = None
+    return last or Screen.of(run.evaluator, steps, *run.memory["fitted_at"])
 
 
 def _generation_limits(run: Run, settings: Settings) -> Allowance:
