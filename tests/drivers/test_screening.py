@@ -147,9 +147,12 @@ def test_by_default_only_a_large_farm_is_screened_and_a_checkpoint_keeps_the_pap
     assert true_share(large, screening=None, checkpoint="state.json", resume=True) > 0.9
 
 
-def test_the_default_population_of_loga_is_recorded_as_in_the_release():
-    solved(wf.layout_problem(STUDY, wf.LOGADriver(checkpoint="state.json", **OPTIONS | {"max_evaluations": 5})))
-    assert json.loads(Path("state.json").read_text())["content"]["identity"]["population"] == 100
+@pytest.mark.parametrize(
+    ("driver", "option", "value"), [(wf.LOGADriver, "population", 100), (wf.GRSDriver, "distances", 4)]
+)
+def test_a_default_that_depends_on_the_form_is_recorded_as_in_the_release(driver, option, value):
+    solved(wf.layout_problem(STUDY, driver(checkpoint="state.json", **OPTIONS | {"max_evaluations": 5})))
+    assert json.loads(Path("state.json").read_text())["content"]["identity"][option] == value
 
 
 def test_screening_that_cannot_be_done_is_not_ignored():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from types import MappingProxyType
 
 import numpy as np
 
@@ -33,6 +34,9 @@ from wflo_mdao.search.runtime.budget import Allowance
 from wflo_mdao.search.runtime.run import Run
 from wflo_mdao.search.runtime.workers import Workers
 
+_DISTANCES = 4
+_SCREENED_DISTANCES = 5  # screened moves are so cheap that short ones soon gain nothing more
+
 
 @documents_options
 class GRSDriver(LayoutDriver):
@@ -53,6 +57,7 @@ class GRSDriver(LayoutDriver):
     """
 
     _uses_gradients, _moves_turbines = False, True
+    _released_defaults = MappingProxyType({"distances": _DISTANCES})  # as checkpoints record them
 
     def _declare_options(self) -> None:
         super()._declare_options()
@@ -65,8 +70,11 @@ class GRSDriver(LayoutDriver):
         desc = "The seconds that a generation takes. By default a generation takes a twentieth of the budget."
         declare_amount(options, "generation_time", desc)
         declare_count(options, "generation_evaluations", None, "The moves that an individual tries in a generation.")
-        desc = "How far turbines move: one of the paper's distributions, 1 to 5, or a pair (metres, probabilities)."
-        options.declare("distances", 4, desc=desc)
+        desc = (
+            "How far turbines move: one of the paper's distributions, 1 to 5, or a pair (metres, probabilities). "
+            "By default it is 4, or with screening 5."
+        )
+        options.declare("distances", None, desc=desc)
         desc = "Whether a move that leaves the site stops at the nearest edge, or is dropped as in the paper."
         options.declare("outside", "project", values=("project", "drop"), desc=desc)
         declare_count(options, "patience", None, "The search stops after this many generations without improvement.")
@@ -79,9 +87,11 @@ class GRSDriver(LayoutDriver):
         self._individuals = options["individuals"] or (10 if is_incremental(evaluator) else 4)
         if self._individuals > 1 and 2 * options["relegation"] > self._individuals:
             raise InputError(f"relegation is {options['relegation']}, but must be at most half of the individuals")
-        self._steps = distance_table(options["distances"], placement.farm.study, options["outside"] == "project")
-        first = Individual(np.inf, np.inf, placement.x, placement.y, np.zeros(1, dtype=np.uint64), 0)
         self._screens = not is_incremental(evaluator) and wants_screening(self, evaluator)
+        if (choice := options["distances"]) is None:
+            choice = _SCREENED_DISTANCES if self._screens else _DISTANCES
+        self._steps = distance_table(choice, placement.farm.study, options["outside"] == "project")
+        first = Individual(np.inf, np.inf, placement.x, placement.y, np.zeros(1, dtype=np.uint64), 0)
         screen = Screen.of(evaluator, self._steps, placement.x, placement.y) if self._screens else None
         self._trial = (evaluator.start, self._steps, screen, first, Allowance(np.inf, 1))
         if evaluator.coupling and is_incremental(evaluator):
