@@ -46,6 +46,7 @@ FOLDER_ORDER = {
         "curl",
         "places",
         "pairwise",
+        "sketch",
         "steering",
         "",
         "blockage",

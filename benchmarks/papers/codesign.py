@@ -20,7 +20,7 @@ KEYS = ("aep_with_yaw_table_gwh", "aep_without_steering_gwh")
 
 
 def designed(study, seed, **options):
-    problem = solved(wf.layout_problem(study, wf.LOGADriver(seed=seed, disp=False, **options)))
+    problem = solved(wf.layout_problem(study, wf.LOGADriver(seed=seed, screening=False, disp=False, **options)))
     assert problem.driver.result.success
     return problem.driver.outcome
 

@@ -28,7 +28,10 @@ def result(study, objective, driver):
 def by_the_papers_method(scenario, objective, method, seeds):
     """The result of each seed, and the seconds of them all."""
     study, started = count_study(reference(""), scenario), time.perf_counter()
-    found = [result(study, objective, METHODS[method](seed=seed, disp=False))[0] for seed in range(1, seeds + 1)]
+    found = [
+        result(study, objective, METHODS[method](seed=seed, screening=False, disp=False))[0]
+        for seed in range(1, seeds + 1)
+    ]
     return found, time.perf_counter() - started
 
 

@@ -26,7 +26,7 @@ def searched(study, **options):
 
 
 def on_borssele(outside, seconds):
-    outcome = searched(study := study_of("borssele"), outside=outside, time_limit=seconds)
+    outcome = searched(study := study_of("borssele"), outside=outside, screening=False, time_limit=seconds)
     return 1e3 * wf.evaluate(study, outcome.layout)["aep_gwh"], outcome.evaluations
 
 

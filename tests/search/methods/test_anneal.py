@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.farms import random_study
+from tests.farms import UTM, random_study
 from wflo_mdao.physics.farm import Farm
+from wflo_mdao.physics.pairwise.kernels import loaded_state
 from wflo_mdao.physics.simd.stream import new_stream
 from wflo_mdao.search.methods.auto.anneal import Chain, QuickProblem, Scored, anneal_task
 from wflo_mdao.search.problem.site import build_site
@@ -38,3 +39,24 @@ def test_the_search_model_follows_the_true_one_away_from_where_it_was_fitted(wak
     best = annealed(study, farm.search_model(study.layout.x, study.layout.y), 8000, seed)[1]
     ideal, true = farm.ideal_turbine_aep(best.x, best.y).sum(), farm.turbine_aep(best.x, best.y).sum()
     assert ideal - best.energy == pytest.approx(ideal - true, rel=error)
+
+
+# fmt: off
+ANNEALED_X = [
+    1970.1, 2500.0, 1554.0, 0.0, 606.3, 2500.0, 0.0, 0.0, 2500.0, 1178.9, 596.2, 2223.8, 1959.2, 2675.6,
+    2657.3, 1245.8, 849.3, 0.0, 0.0, 1146.0,
+]
+ANNEALED_Y = [
+    2044.3, 0.0, 749.5, 1108.8, 0.0, 1125.0, 550.5, 2250.0, 543.1, 2485.8, 2369.2, 2749.3, 0.0, 1987.6,
+    2540.0, 0.0, 674.8, 0.0, 1690.5, 1446.5,
+]
+# fmt: on
+
+
+def test_the_search_model_keeps_its_accuracy_at_one_annealed_layout():
+    """The error differs from layout to layout, so this layout is fixed."""
+    study = random_study(1, "bastankhah2014", count=20, size=2500.0, n_directions=72)
+    farm, x, y = Farm(study), UTM[0] + np.array(ANNEALED_X), UTM[1] + np.array(ANNEALED_Y)
+    quick = loaded_state(farm.search_model(study.layout.x, study.layout.y), x, y)[1]
+    ideal, true = farm.ideal_turbine_aep(x, y).sum(), farm.turbine_aep(x, y).sum()
+    assert ideal - quick == pytest.approx(ideal - true, rel=1e-3)

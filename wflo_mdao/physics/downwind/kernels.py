@@ -118,7 +118,7 @@ def differentiate(
             states = guess_taped(work, states)
         sin, cos, chunk = wind.sin[direction], wind.cos[direction], schedule.chunk[direction]
         d_inputs, d_energy, energy = product.d_inputs[chunk], product.d_energy[chunk], product.energy[chunk]
-        rank = np.int64(0)
+        rank: Any = np.int64(0)
         while rank < n:
             rank = solve_front(model, turbulence, work, tape, exposed, yaw, speed_up, states, rank, n)
             if rank < 0:

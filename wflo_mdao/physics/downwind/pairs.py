@@ -45,7 +45,7 @@ def form_of(pair: int) -> int:
 
 
 @inline
-def target_of(pair: int) -> int:
+def target_of(pair: int) -> Any:
     return np.uint32(pair >> _TARGET_SHIFT)
 
 

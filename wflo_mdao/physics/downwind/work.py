@@ -4,7 +4,7 @@ Arrays are indexed by *rank*, which is a turbine's place in that order. A block 
 lane. The solver takes a *front* at a time: a few consecutive ranks, none of which is in the wake of another.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -105,7 +105,8 @@ def assume_shapes(work: DownwindWork, n_points: int) -> None:
 @inline
 def whole_row(direction: int, n_blocks: int) -> States:
     """Return the states of the first so many blocks of a direction."""
-    return States(direction, np.int64(0), n_blocks, n_blocks)
+    first: Any = np.int64(0)  # a plain 0 would be a type of its own to numba
+    return States(direction, first, n_blocks, n_blocks)
 
 
 @inline

@@ -232,8 +232,8 @@ def transposed(typing: Any, blocks: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b, c, d = cgutils.unpack_tuple(builder, values[0])
-        mixed = [[pick(builder, *two, (i, i + 4, i + 2, i + 6)) for two in ((a, b), (c, d))] for i in (0, 1)]
-        rows = [pick(builder, *two, (i, i + 1, i + 4, i + 5)) for i in (0, 2) for two in mixed]
+        mixed = [[pick(builder, one, two, (i, i + 4, i + 2, i + 6)) for one, two in ((a, b), (c, d))] for i in (0, 1)]
+        rows = [pick(builder, one, two, (i, i + 1, i + 4, i + 5)) for i in (0, 2) for one, two in mixed]
         return context.make_tuple(builder, blocks, rows)
 
     return blocks(blocks), generate

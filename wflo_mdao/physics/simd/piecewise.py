@@ -119,7 +119,7 @@ def _first_pieces(knots: Sequence[Floats], span: float, n_buckets: int) -> Indic
 
 
 @inline
-def _find_pieces(table: CurvePairs, pair: int, x: Lanes) -> tuple[int, ...]:
+def _find_pieces(table: CurvePairs, pair: int, x: Lanes) -> tuple[Any, ...]:
     """Return where the piece that holds each lane of x begins, searching on from the first piece of its bucket."""
     first, size = table.first[np.uint32(pair)], table.piece_size
     a, b, c, d = small_integers(_position(x, table.buckets_per_unit, len(first) - 1))
