@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import time
 from concurrent.futures import Executor, Future
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from wflo_mdao.cli.methods import build_driver
 from wflo_mdao.physics.farm import Farm
 from wflo_mdao.physics.pairwise.baseline import Baseline
 from wflo_mdao.physics.pairwise.kernels import loaded_state
+from wflo_mdao.search.methods.grs import screening
 from wflo_mdao.search.runtime import checkpoint
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found no layout better")
@@ -163,3 +165,12 @@ def test_screening_that_cannot_be_done_is_not_ignored():
     with pytest.raises(wf.InputError, match="--screening does not go with --method auto"):
         build_driver("auto", None, False, screening=False)
     assert build_driver("grs", None, False, 2, screening=False).inner.options["screening"] is False
+
+
+def test_the_time_limit_cuts_a_batch_of_grs_short_even_if_evaluations_are_limited_too(monkeypatch):
+    moves, clock, search = [], time.monotonic, screening.search_incrementally
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + 1000 * len(moves))
+    monkeypatch.setattr(screening, "BATCH", 1)
+    monkeypatch.setattr(screening, "search_incrementally", lambda *given: moves.append(1) or search(*given))
+    assert run("grs", time_limit=500, max_evaluations=10**6, individuals=1).driver.outcome.evaluations < 5
+    assert len(moves) == 2  # one of them compiles the kernel

@@ -128,8 +128,8 @@ def _screened_search(
     (violation, objective, x, y), stream, pace = individual[:4], individual.stream.copy(), Pace(*individual.pace)
 
     def left(more: int) -> float:
-        """Return the moves that a batch may still take. The clock cuts it short only if nothing else limits it."""
-        is_late = allowance.evaluations == math.inf and allowance.fraction(started, 0) >= 1
+        """Return the moves that a batch may still take. The clock cuts it short unless the run must be repeatable."""
+        is_late = (screen.is_timed or allowance.evaluations == math.inf) and allowance.fraction(started, 0) >= 1
         return 0 if is_late else allowance.evaluations - moves - more
 
     while allowance.fraction(started, moves) < 1:
@@ -226,7 +226,7 @@ def _fitted_screen(run: Run, steps: Distances, last: Screen | None) -> Screen:
         best = run.evaluator.placement.positions(run.best.design)
         run.mark(fitted_at=best, refit=max(_REFIT_RATIO * n_generations, _FIRST_REFIT))
         last = None
-    return last or Screen.of(run.evaluator, steps, *run.memory["fitted_at"])
+    return last or Screen.of(run.evaluator, steps, *run.memory["fitted_at"])._replace(is_timed=run.budget.timed)
 
 
 def _generation_limits(run: Run, settings: Settings) -> Allowance:

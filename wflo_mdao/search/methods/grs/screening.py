@@ -39,6 +39,7 @@ class Screen(NamedTuple):
     limits: Limits | None
     steps: Distances
     worth: float
+    is_timed: bool = False  # whether the run has a time limit
 
     @classmethod
     def of(cls, evaluator: Evaluator, steps: Distances, x: Floats, y: Floats) -> "Screen":
