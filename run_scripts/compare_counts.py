@@ -21,7 +21,7 @@ study = study.replace(
 
 
 def solve(driver, objective, seconds):
-    form = {} if driver is wf.AutoDriver else {"screening": False}  # the paper's own
+    form = {} if driver in (wf.AutoDriver, wf.TurbineCountSweepDriver) else {"screening": False}  # the paper's own
     prob = wf.layout_problem(study, driver(time_limit=seconds, seed=1, disp=False, **form), objective=objective)
     prob.setup()
     if not prob.run_driver().success:
