@@ -87,6 +87,21 @@ def test_new_code_outdates_our_cases_but_not_a_peers(tmp_path, code, case, monke
     assert run("1.1") == (2, 10, [1, 5])
 
 
+def test_each_machines_last_figures_stay_until_the_code_changes(tmp_path, code, monkeypatch):
+    def kept_after(processor, seconds):
+        monkeypatch.setattr(report, "hardware", lambda: {"processor": processor})
+        finish(tmp_path, seconds)
+        others = PART.result(tmp_path).get("other_machines", [])
+        return {run["hardware"]["processor"]: run["figures"]["models"]["turbopark"]["time"]["value"] for run in others}
+
+    assert kept_after("old", 1) == {}
+    assert kept_after("new", 2) == {"old": 1}
+    assert kept_after("new", 3) == {"old": 1}
+    assert kept_after("old", 4) == {"new": 3}
+    code["hash"] = "second"
+    assert kept_after("old", 5) == {}
+
+
 def test_a_case_during_which_the_code_changed_is_not_saved(tmp_path, code, case):
     run, code["hash"] = Report(PART, tmp_path), "second"
     with pytest.raises(SystemExit, match="changed while"):

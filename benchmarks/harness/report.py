@@ -106,7 +106,19 @@ class Report:
             "missed": self._missed,
             "figures": self._figures,
         }
+        if others := _on_other_machines(self._part.result(self._folder), result):
+            result["other_machines"] = others
         _write(self._part.path(self._folder), _json(result, indent=1))
+
+
+def _on_other_machines(old, new):
+    """The earlier runs that still hold: those of the same code, on other hardware."""
+
+    def measured(run):
+        return run["code"]["package_hash"], run["code"]["benchmark_hash"], run["scale"]
+
+    runs = [*old.pop("other_machines", []), old] if old else []
+    return [run for run in runs if measured(run) == measured(new) and run["hardware"] != new["hardware"]]
 
 
 def _text(cell):

@@ -1,6 +1,7 @@
 """The passages of the docs that stand between `<!-- benchmark PART.BLOCK -->` and `<!-- end -->`.
 
-Each is a block of the part's template, which sees the part's tables of figures by their names.
+Each is a block of the part's template, which sees the part's tables of figures by their names. Those are of
+the last run; `machines` lists the same for each machine on which the part ran with that code.
 """
 
 import re
@@ -77,6 +78,18 @@ def _measured(result: Mapping[str, Any]) -> str:
     return text
 
 
+def _variables(result: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what a template sees of one run."""
+    tables = {
+        title: {
+            label: {key: Figure(c) if isinstance(c, dict) and "value" in c else c for key, c in row.items()}
+            for label, row in rows.items()
+        }
+        for title, rows in result["figures"].items()
+    }
+    return tables | {"measured": _measured(result), "result": result}
+
+
 def _wrapped(text: str) -> str:
     """Fill each paragraph and list item of a passage, whose lengths depend on the figures."""
     parts = []
@@ -110,14 +123,8 @@ class Passages:
 
     def text(self, name: str, block: str) -> str:
         result, template = self.results[name], self._template(name)
-        tables = {
-            title: {
-                label: {key: Figure(c) if isinstance(c, dict) and "value" in c else c for key, c in row.items()}
-                for label, row in rows.items()
-            }
-            for title, rows in result["figures"].items()
-        }
-        context = template.new_context(tables | {"measured": _measured(result), "result": result})
+        machines = [_variables(each) for each in (*result.get("other_machines", []), result)]
+        context = template.new_context(machines[-1] | {"machines": machines})
         return "".join(template.blocks[block](context))
 
     def filled(self, page: str) -> str:
