@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -38,3 +39,11 @@ def brief_repair(monkeypatch):
 @pytest.fixture(autouse=True)
 def _in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _with_quick_floris():
+    if "floris" in sys.modules:  # it is slow to import, so only once a test has needed it
+        from tests.peers import speed_up_floris_set
+
+        speed_up_floris_set()

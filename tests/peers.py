@@ -1,8 +1,28 @@
 """A study as PyWake and FLORIS model it. The tests, the benchmarks and the validation page share this."""
 
+import sys
+from types import SimpleNamespace
+
 import numpy as np
 
 from wflo_mdao.physics.external.floris import floris_model
+
+
+def speed_up_floris_set():
+    """FLORIS finds files through `inspect.stack`, which scans every imported module. Give it the file names alone.
+
+    With all that we import, the scan takes nine tenths of the time of each `FlorisModel.set`.
+    """
+    from floris import type_dec
+
+    def stack():
+        frame, files = sys._getframe(1), []
+        while frame:
+            files.append(SimpleNamespace(filename=frame.f_code.co_filename))
+            frame = frame.f_back
+        return files
+
+    type_dec.inspect = SimpleNamespace(stack=stack)
 
 
 def pywake_model(study, **parts):

@@ -11,6 +11,7 @@ from benchmarks.harness.report import figure
 from benchmarks.harness.timing import side_by_side, timed
 from tests import farms
 from tests.farms import hkn_study, solved
+from tests.peers import speed_up_floris_set
 from wflo_mdao.physics.external.floris import floris_model
 from wflo_mdao.physics.yawed_farms import YawableFarm
 from wflo_mdao.plant.steering import RELATIONS
@@ -58,6 +59,7 @@ def beside_floris(directions):
     from floris import FlorisModel
     from floris.optimization.yaw_optimization.yaw_optimizer_sr import YawOptimizationSR
 
+    speed_up_floris_set()
     wind = farms.rose(np.random.default_rng(0), directions, speeds=np.arange(5.0, 13), turbulence_intensity=0.06)
     study = hkn_study(reference("")).replace(wind=wind, wake="bastankhah2016")
     settings = floris_model(study, curl_hybrid=False).core.as_dict()

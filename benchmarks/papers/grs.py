@@ -12,6 +12,7 @@ import wflo_mdao as wf
 from benchmarks.harness.processes import STUDIES
 from benchmarks.harness.report import figure
 from tests.farms import solved
+from tests.peers import speed_up_floris_set
 from wflo_mdao.physics.external.floris import floris_model
 
 SECONDS = 20
@@ -66,6 +67,7 @@ def by_floris(seconds):
     """Its layout from the study's grid, with two individuals on two cores and the paper's default distances."""
     from floris.optimization.layout_optimization.layout_optimization_random_search import LayoutOptimizationRandomSearch
 
+    speed_up_floris_set()
     study = study_of("grs-35")
     search = partial(
         LayoutOptimizationRandomSearch,
