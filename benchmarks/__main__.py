@@ -7,7 +7,6 @@ import sys
 
 from benchmarks.harness.identity import ROOT
 from benchmarks.harness.parts import PARTS, RESULTS
-from benchmarks.harness.processes import ONE_CORE
 from benchmarks.harness.report import now
 
 TRIALS = ROOT / "build" / "benchmark-trials"
@@ -37,8 +36,7 @@ def run(parts, folder, scale, again):
         else:
             print(f"\n## {part.name}\n", flush=True)
             command = [sys.executable, "-m", "benchmarks.harness.one_part", part.name, folder, str(scale), since]
-            environment = os.environ | (ONE_CORE if part.one_core else {})
-            if subprocess.run(command, cwd=ROOT, env=environment, check=False).returncode:
+            if subprocess.run(command, cwd=ROOT, env=os.environ | part.environment, check=False).returncode:
                 short.append(f"{part.name} could not finish")
                 continue
         short += [f"{part.name} missed a target: {', '.join(place)}" for place in part.result(folder)["missed"]]

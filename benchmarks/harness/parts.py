@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.harness.identity import ROOT, benchmark_hash, package_hash
+from benchmarks.harness.processes import ONE_CORE
 
 RESULTS = ROOT / "benchmarks" / "results"
 
@@ -18,10 +19,15 @@ class Part:
     minutes: float  # expected on two cores, without the cases that it takes from a part above it
     peer_minutes: float = 0  # more in the first run on a machine, for a peer's results that are then kept
     one_core: bool = False
+    one_blas_thread: bool = False  # for a peer whose budget is processor time, which BLAS's idle threads would use up
 
     @property
     def name(self):
         return self.module.rpartition(".")[2]
+
+    @property
+    def environment(self):
+        return ONE_CORE if self.one_core else {"OPENBLAS_NUM_THREADS": "1"} if self.one_blas_thread else {}
 
     def path(self, folder):
         return Path(folder, *self.module.split(".")[1:]).with_suffix(".json")
@@ -65,8 +71,8 @@ PARTS = {
         Part("benchmarks.timing.cache_race", 3, one_core=True),
         Part("benchmarks.search.methods", 5),
         Part("benchmarks.search.rows", 2.2),
-        Part("benchmarks.search.noise", 3.2, peer_minutes=15),
-        Part("benchmarks.search.coupled", 11),
+        Part("benchmarks.search.noise", 3.2, peer_minutes=15, one_blas_thread=True),
+        Part("benchmarks.search.coupled", 11, one_blas_thread=True),
         Part("benchmarks.search.sizing", 1.3),
         Part("benchmarks.search.mean_of_models", 2.3),
         Part("benchmarks.search.held_out", 2),
