@@ -138,7 +138,7 @@ EXAMPLES = [
         "compare_wec.png",
     ),
     Example(
-        "compare_counts.py --turbines 10:24 --time 0.5",
+        "compare_counts.py --turbines 10:24 --time 2",
         "Choose the number of turbines",
         "Five methods each choose the number of turbines for three objectives, after Stanley et al. (2021). The "
         "script then scans every count, and a range of energy prices.",
