@@ -11,6 +11,11 @@ from benchmarks.harness.processes import ONE_CORE
 RESULTS = ROOT / "benchmarks" / "results"
 
 
+def what_was_measured(result):
+    """Two runs of a part measured the same thing if this is equal."""
+    return result["code"]["package_hash"], result["code"]["benchmark_hash"], result["scale"]
+
+
 @dataclass(frozen=True)
 class Part:
     """A module whose function `measure(report)` gives one group of figures."""
@@ -39,9 +44,8 @@ class Part:
     def state(self, folder, scale=1.0):
         if not (result := self.result(folder)):
             return "never run"
-        measured = result["code"]["package_hash"], result["code"]["benchmark_hash"], result["scale"]
         has_new_peer = any(os.environ.get(variable) for variable in result["without"].values())
-        is_same = measured == (package_hash(), benchmark_hash(self.module), scale)
+        is_same = what_was_measured(result) == (package_hash(), benchmark_hash(self.module), scale)
         return "current" if is_same and not has_new_peer else "stale"
 
 

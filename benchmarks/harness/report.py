@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from benchmarks.harness.identity import benchmark_hash, commit, digest, hardware, package_hash, versions
+from benchmarks.harness.parts import what_was_measured
 
 
 def figure(value, unit="", *, at_least=None, at_most=None):
@@ -113,12 +114,9 @@ class Report:
 
 def _on_other_machines(old, new):
     """The earlier runs that still hold: those of the same code, on other hardware."""
-
-    def measured(run):
-        return run["code"]["package_hash"], run["code"]["benchmark_hash"], run["scale"]
-
     runs = [*old.pop("other_machines", []), old] if old else []
-    return [run for run in runs if measured(run) == measured(new) and run["hardware"] != new["hardware"]]
+    same = [run for run in runs if what_was_measured(run) == what_was_measured(new)]
+    return [run for run in same if run["hardware"] != new["hardware"]]
 
 
 def _text(cell):
